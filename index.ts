@@ -1,0 +1,1 @@
+export { DamageError, InputError, ProgramError, RunError } from './lib/errors.js';

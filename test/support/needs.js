@@ -1,0 +1,30 @@
+import { existsSync } from 'node:fs';
+import { delimiter, join, resolve } from 'node:path';
+import test from 'ava';
+
+const DATA = resolve(process.env.VICINITY_DATA ?? join(import.meta.dirname, '../../../shared/data'));
+
+/** The path of a public graph. */
+export function data(path) {
+  return join(DATA, path);
+}
+
+/** The path of an installed command, or undefined. */
+export function which(command) {
+  return process.env.PATH.split(delimiter)
+    .map((directory) => join(directory, command))
+    .find((path) => existsSync(path));
+}
+
+/**
+ * Declares tests that need `'data'` (the public graphs) or commands on PATH. Where one is missing, each test is listed
+ * as skipped; in CI it fails. The result is called like ava's `test`, and has `.serial` too.
+ */
+export function needs(...parts) {
+  const missing = parts.filter((part) => !(part === 'data' ? existsSync(DATA) : which(part)));
+  if (missing.length === 0) return test;
+  const reason = `needs ${missing.join(' and ')}`;
+  const declare = (title) =>
+    process.env.CI ? test(title, (t) => t.fail(reason)) : test.skip(`${title} (${reason})`, () => {});
+  return Object.assign(declare, { serial: declare });
+}
