@@ -1,0 +1,95 @@
+import { bytesOf, grown, shared } from '../arrays.js';
+import { Column, type ColumnType, HEADER_BYTES, type Value, isFixedWidth, storedText } from './column.js';
+
+const encoder = new TextEncoder();
+
+/** Collects values, which must already be of the column's type, into a Column. */
+export class ColumnBuilder {
+  length = 0;
+  private readonly fixed: boolean;
+  private numbers: Float64Array;
+  private offsets: Uint32Array;
+  private present: Uint8Array;
+  private text = new Uint8Array(256);
+
+  constructor(
+    readonly type: ColumnType,
+    capacity = 16,
+  ) {
+    this.fixed = isFixedWidth(type);
+    this.numbers = new Float64Array(this.fixed ? capacity : 0);
+    this.offsets = new Uint32Array(this.fixed ? 1 : capacity + 1);
+    this.present = new Uint8Array(this.fixed ? 0 : capacity);
+  }
+
+  /** The size of the column so far. */
+  get bytes(): number {
+    return HEADER_BYTES + (this.fixed ? 8 * this.length : 4 + 5 * this.length + this.offsets[this.length]);
+  }
+
+  push(value: Value | undefined): void {
+    if (this.fixed) return this.pushNumber(value === undefined ? NaN : Number(value));
+    const text = value === undefined ? '' : storedText(value);
+    const at = this.makeRoom(text.length * 3);
+    this.endValue(at + encoder.encodeInto(text, this.text.subarray(at)).written, value === undefined ? 0 : 1);
+  }
+
+  pushNumber(value: number): void {
+    if (this.length === this.numbers.length) this.numbers = grown(this.numbers, this.length + 1);
+    this.numbers[this.length++] = value;
+  }
+
+  /** Adds text that is already UTF-8. */
+  pushBytes(bytes: Uint8Array, start: number, end: number, present = 1): void {
+    let at = this.makeRoom(end - start);
+    const text = this.text;
+    if (end - start > 64) {
+      text.set(bytes.subarray(start, end), at);
+      at += end - start;
+    } else {
+      for (let i = start; i < end; i++) text[at++] = bytes[i];
+    }
+    this.endValue(at, present);
+  }
+
+  /** Copies a value from a column of the same type, without decoding it. */
+  pushFrom(column: Column, i: number): void {
+    if (this.fixed) this.pushNumber(column.numbers[i]);
+    else this.pushBytes(column.text, column.offsets[i], column.offsets[i + 1], column.present[i]);
+  }
+
+  /** Returns the values so far, and starts again. With `share`, threads can share the column's bytes. */
+  finish({ share = false } = {}): Column {
+    const { length } = this;
+    const bytes = share ? shared(Uint8Array, this.bytes) : new Uint8Array(this.bytes);
+    const parts = this.fixed
+      ? [this.numbers.subarray(0, length)]
+      : [
+          this.offsets.subarray(0, length + 1),
+          this.present.subarray(0, length),
+          this.text.subarray(0, this.offsets[length]),
+        ];
+    let at = 0;
+    for (const part of [Uint32Array.of(length, 0), ...parts]) {
+      bytes.set(bytesOf(part), at);
+      at += part.byteLength;
+    }
+    this.length = 0;
+    return new Column(this.type, bytes);
+  }
+
+  private makeRoom(bytes: number): number {
+    if (this.length === this.present.length) {
+      this.present = grown(this.present, this.length + 1);
+      this.offsets = grown(this.offsets, this.present.length + 1);
+    }
+    const at = this.offsets[this.length];
+    if (at + bytes > this.text.length) this.text = grown(this.text, at + bytes);
+    return at;
+  }
+
+  private endValue(end: number, present: number): void {
+    this.present[this.length] = present;
+    this.offsets[++this.length] = end;
+  }
+}

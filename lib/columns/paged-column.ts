@@ -1,0 +1,115 @@
+import { lowerBound } from '../arrays.js';
+import { type PageReader, type PageWriter, streamPages } from '../pages/pages.js';
+import { ColumnBuilder } from './column-builder.js';
+import { Column, type ColumnType, type Value } from './column.js';
+
+/** Where a column's pages are, as a graph's description records it. */
+export interface ColumnMeta {
+  name: string;
+  type: ColumnType;
+  /** Page `p` has the key `${prefix}/${p}`. */
+  prefix: string;
+  /** The index of each page's first value. */
+  starts: number[];
+  bytes: number;
+}
+
+/** A column of any length. It is indexed by position if it describes vertices, and by row if it describes edges. */
+export interface ColumnSource {
+  readonly name: string;
+  readonly type: ColumnType;
+  /** The size of all its values together. */
+  readonly bytes: number;
+  /** Every value, a page at a time. `first` is the index of the page's first value. */
+  pages(): AsyncIterable<{ first: number; column: Column }>;
+  /** The values at `indexes`, which must not fall, in shareable memory. Reads only the pages that hold them. */
+  gather(indexes: Uint32Array): Promise<Column>;
+}
+
+const PAGE_BYTES = 64 * 1024;
+
+/** Writes a column's values, in order, as pages. */
+export class ColumnWriter {
+  private readonly builder: ColumnBuilder;
+  private readonly meta: ColumnMeta;
+  private written = 0;
+
+  constructor(
+    private readonly pages: PageWriter,
+    { name, type, prefix }: Pick<ColumnMeta, 'name' | 'type' | 'prefix'>,
+  ) {
+    this.builder = new ColumnBuilder(type);
+    this.meta = { name, type, prefix, starts: [], bytes: 0 };
+  }
+
+  push(value: Value | undefined): void {
+    this.builder.push(value);
+    if (this.builder.bytes >= PAGE_BYTES) this.flush();
+  }
+
+  pushBytes(bytes: Uint8Array, start: number, end: number): void {
+    this.builder.pushBytes(bytes, start, end);
+    if (this.builder.bytes >= PAGE_BYTES) this.flush();
+  }
+
+  finish(): ColumnMeta {
+    if (this.builder.length > 0) this.flush();
+    return this.meta;
+  }
+
+  private flush(): void {
+    const { meta } = this;
+    const page = this.builder.finish();
+    this.pages.put(`${meta.prefix}/${meta.starts.length}`, page.bytes);
+    meta.starts.push(this.written);
+    meta.bytes += page.bytes.length;
+    this.written += page.length;
+  }
+}
+
+export function columnKeys(meta: ColumnMeta): string[] {
+  return meta.starts.map((_, page) => `${meta.prefix}/${page}`);
+}
+
+export class PagedColumn implements ColumnSource {
+  readonly name: string;
+  readonly type: ColumnType;
+  readonly bytes: number;
+
+  constructor(
+    private readonly reader: PageReader,
+    private readonly meta: ColumnMeta,
+  ) {
+    this.name = meta.name;
+    this.type = meta.type;
+    this.bytes = meta.bytes;
+  }
+
+  async *pages(): AsyncGenerator<{ first: number; column: Column }> {
+    for await (const [bytes, page] of streamPages(this.reader, columnKeys(this.meta))) {
+      yield { first: this.meta.starts[page], column: new Column(this.type, bytes) };
+    }
+  }
+
+  async gather(indexes: Uint32Array): Promise<Column> {
+    const { starts, prefix } = this.meta;
+    const wanted: number[] = [];
+    for (let i = 0; i < indexes.length;) {
+      const next = lowerBound(starts, indexes[i] + 1);
+      wanted.push(next - 1);
+      i = lowerBound(indexes, starts[next] ?? Infinity, i);
+    }
+    const builder = new ColumnBuilder(this.type, indexes.length);
+    const keys = wanted.map((page) => `${prefix}/${page}`);
+    let i = 0;
+    for await (const [bytes, k] of streamPages(this.reader, keys)) {
+      i = copyValues(new Column(this.type, bytes), starts[wanted[k]], indexes, i, builder);
+    }
+    return builder.finish({ share: true });
+  }
+}
+
+function copyValues(page: Column, first: number, indexes: Uint32Array, i: number, builder: ColumnBuilder): number {
+  for (; i < indexes.length && indexes[i] < first + page.length; i++) builder.pushFrom(page, indexes[i] - first);
+  return i;
+}

@@ -1,0 +1,198 @@
+/*
+ * The bytes of an adjacency block. The first byte names the encoding.
+ *
+ * RAW, for scratch files, is 32-bit words: the encoding, the vertex count, the offsets, the entries.
+ * COMPACT, for stores, is varints: the vertex count, then for each vertex its list's length and its sorted entries.
+ * Each entry is the gap from the one before; the first is the zigzag-coded distance from the vertex itself.
+ * DIRECTED is COMPACT with the direction in the two low bits of each gap.
+ */
+import { bytesOf, grown, viewOf } from '../arrays.js';
+import { BOTH, type Lists } from './graph.js';
+
+export const RAW = 0;
+export const COMPACT = 1;
+export const DIRECTED = 2;
+
+/** Builds one block at a time. */
+export class BlockEncoder {
+  count = 0;
+  private offsets = new Uint32Array(1024);
+  private entries = new Uint32Array(1024);
+  private varints = new Uint8Array(1024);
+  private used = 0;
+
+  constructor(private readonly encoding: number) {}
+
+  get bytes(): number {
+    return this.encoding === RAW ? 4 * (3 + this.count + this.used) : 4 + this.used;
+  }
+
+  /** Adds the next vertex's list, unless that takes the block past `limit` bytes. Says whether it did. */
+  add(vertex: number, list: Uint32Array, from: number, to: number, limit: number): boolean {
+    const before = this.used;
+    if (this.encoding === RAW) this.addRaw(list, from, to);
+    else this.addCompact(vertex, list, from, to);
+    this.count++;
+    if (this.bytes <= limit) return true;
+    this.count--;
+    this.used = before;
+    return false;
+  }
+
+  finish(): Uint8Array {
+    const { count, used } = this;
+    this.count = this.used = 0;
+    if (this.encoding === RAW) {
+      const words = new Uint32Array(3 + count + used);
+      words[1] = count;
+      words.set(this.offsets.subarray(0, count + 1), 2);
+      words.set(this.entries.subarray(0, used), 3 + count);
+      return bytesOf(words);
+    }
+    const bytes = new Uint8Array(6 + used);
+    bytes[0] = this.encoding;
+    const at = writeVarint(bytes, 1, count);
+    bytes.set(this.varints.subarray(0, used), at);
+    return bytes.subarray(0, at + used);
+  }
+
+  private addRaw(list: Uint32Array, from: number, to: number): void {
+    if (this.used + to - from > this.entries.length) this.entries = grown(this.entries, this.used + to - from);
+    if (this.count + 2 > this.offsets.length) this.offsets = grown(this.offsets, this.count + 2);
+    const entries = this.entries;
+    let used = this.used;
+    for (let i = from; i < to; i++) entries[used++] = list[i];
+    this.offsets[this.count + 1] = this.used = used;
+  }
+
+  private addCompact(vertex: number, list: Uint32Array, from: number, to: number): void {
+    const bytes = (this.varints = grown(this.varints, this.used + 5 * (to - from + 1)));
+    const directed = this.encoding === DIRECTED;
+    let at = writeVarint(bytes, this.used, to - from);
+    let previous = vertex;
+    for (let i = from; i < to; i++) {
+      const distance = (list[i] >>> 2) - previous;
+      const gap = i === from ? (distance << 1) ^ (distance >> 31) : distance;
+      at = writeVarint(bytes, at, directed ? (gap << 2) | (list[i] & 3) : gap);
+      previous += distance;
+    }
+    this.used = at;
+  }
+}
+
+/** Decodes blocks into buffers that it reuses. */
+export class BlockDecoder {
+  private offsets = new Uint32Array(1024);
+  private entries = new Uint32Array(1024);
+  private rowOffsets = new Uint32Array(16);
+  private rowValues = new Uint32Array(16);
+
+  /** `blocks` is one block, or all the blocks of one hub. `rowPages` goes with them, one for one. */
+  decode(first: number, blocks: Uint8Array[], rowPages?: Uint8Array[]): Lists {
+    let lists = this.decodeOne(first, blocks[0], 0);
+    if (blocks.length > 1) {
+      let length = 0;
+      for (const block of blocks) {
+        const part = this.decodeOne(first, block, length);
+        if (part.entries !== this.entries) {
+          this.entries = grown(this.entries, length + part.entries.length);
+          this.entries.set(part.entries, length);
+        }
+        length += part.offsets[1] - part.offsets[0];
+      }
+      lists = { first, count: 1, offsets: Uint32Array.of(0, length), entries: this.entries };
+    }
+    if (rowPages) lists.rows = this.decodeRows(rowPages);
+    return lists;
+  }
+
+  private decodeOne(first: number, block: Uint8Array, start: number): Lists {
+    if (block[0] === RAW) {
+      const words = viewOf(Uint32Array, block);
+      const count = words[1];
+      return { first, count, offsets: words.subarray(2, 3 + count), entries: words.subarray(3 + count) };
+    }
+    // Every list and entry takes at least a byte, which bounds their numbers.
+    const offsets = (this.offsets = grown(this.offsets, block.length + 1));
+    const entries = (this.entries = grown(this.entries, start + block.length));
+    const directed = block[0] === DIRECTED;
+    const reader = new VarintReader(block, 1);
+    const count = reader.next();
+    let used = (offsets[0] = start);
+    for (let i = 0; i < count; i++) {
+      const end = used + reader.next();
+      let at = reader.at;
+      let neighbor = first + i;
+      for (const head = used; used < end; used++) {
+        let byte = block[at++];
+        let value = byte & 127;
+        for (let shift = 7; byte > 127; shift += 7) value |= ((byte = block[at++]) & 127) << shift;
+        const gap = directed ? value >>> 2 : value;
+        neighbor += used === head ? (gap >>> 1) ^ -(gap & 1) : gap;
+        entries[used] = (neighbor << 2) | (directed ? value & 3 : BOTH);
+      }
+      reader.at = at;
+      offsets[i + 1] = used;
+    }
+    return { first, count, offsets, entries };
+  }
+
+  private decodeRows(pages: Uint8Array[]): Lists['rows'] {
+    const most = pages.reduce((sum, page) => sum + page.length, 1);
+    const offsets = (this.rowOffsets = grown(this.rowOffsets, most));
+    const values = (this.rowValues = grown(this.rowValues, most));
+    let entry = 0;
+    let used = 0;
+    for (const page of pages) {
+      for (const reader = new VarintReader(page, 0); reader.at < page.length; offsets[++entry] = used) {
+        for (let left = reader.next(), value = 0; left > 0; left--) values[used++] = value += reader.next();
+      }
+    }
+    return { offsets, values };
+  }
+}
+
+/** Builds the page of edge rows that goes with a block: for each entry, a count and then the gaps between rows. */
+export class BlockRowsEncoder {
+  private bytes = new Uint8Array(1024);
+  private used = 0;
+
+  add({ offsets, values }: NonNullable<Lists['rows']>, from: number, to: number): void {
+    const bytes = (this.bytes = grown(this.bytes, this.used + 5 * (to - from + offsets[to] - offsets[from])));
+    let at = this.used;
+    for (let entry = from; entry < to; entry++) {
+      at = writeVarint(bytes, at, offsets[entry + 1] - offsets[entry]);
+      for (let i = offsets[entry], previous = 0; i < offsets[entry + 1]; previous = values[i++]) {
+        at = writeVarint(bytes, at, values[i] - previous);
+      }
+    }
+    this.used = at;
+  }
+
+  /** The result lasts until the next `add`. */
+  finish(): Uint8Array {
+    const page = this.bytes.subarray(0, this.used);
+    this.used = 0;
+    return page;
+  }
+}
+
+function writeVarint(bytes: Uint8Array, at: number, value: number): number {
+  for (value >>>= 0; value > 127; value >>>= 7) bytes[at++] = value | 128;
+  bytes[at++] = value;
+  return at;
+}
+
+class VarintReader {
+  constructor(
+    private readonly bytes: Uint8Array,
+    public at: number,
+  ) {}
+
+  next(): number {
+    let byte = this.bytes[this.at++];
+    let value = byte & 127;
+    for (let shift = 7; byte > 127; shift += 7) value |= ((byte = this.bytes[this.at++]) & 127) << shift;
+    return value >>> 0;
+  }
+}

@@ -1,0 +1,55 @@
+import { grown } from '../arrays.js';
+import { type Bitmap, toBits } from '../bitmap.js';
+import type { ListSource } from './each-list.js';
+import { BOTH, type Graph, IN, type Lists, OUT } from './graph.js';
+
+/** The graph's lists with only the edge rows in `passing`. An edge stays if any of its rows does. */
+export function filterEdges(graph: Graph, passing: Bitmap | undefined): ListSource {
+  if (!passing) return graph;
+  // Without edge columns the lists carry no rows, but then a filter passes all of them or none.
+  if (graph.edgeColumns.length === 0 && !passing.isEmpty) return graph;
+  const bits = toBits(passing, graph.rowLimit);
+  return {
+    async *lists(vertices) {
+      const empty = (): Uint32Array => new Uint32Array(1);
+      const kept = {
+        first: 0,
+        count: 0,
+        offsets: empty(),
+        entries: empty(),
+        rows: { offsets: empty(), values: empty() },
+      };
+      for await (const lists of graph.lists(vertices, { rows: true })) yield filter(lists, bits, graph.directed, kept);
+    },
+  };
+}
+
+function filter(lists: Lists, bits: Uint32Array, directed: boolean, kept: Required<Lists>): Lists {
+  const { count, rows } = lists;
+  kept.first = lists.first;
+  kept.count = count;
+  const offsets = (kept.offsets = grown(kept.offsets, count + 1));
+  if (!rows) return kept;
+  const total = lists.offsets[count];
+  const entries = (kept.entries = grown(kept.entries, total));
+  const rowOffsets = (kept.rows.offsets = grown(kept.rows.offsets, total + 1));
+  const values = (kept.rows.values = grown(kept.rows.values, rows.offsets[total]));
+  let used = 0;
+  let rowsUsed = 0;
+  for (let i = 0; i < count; i++) {
+    for (let e = lists.offsets[i]; e < lists.offsets[i + 1]; e++) {
+      let direction = 0;
+      for (let r = rows.offsets[e]; r < rows.offsets[e + 1]; r++) {
+        const value = rows.values[r];
+        if (((bits[value >>> 6] >>> (value >>> 1)) & 1) === 0) continue;
+        direction |= !directed ? BOTH : value & 1 ? OUT : IN;
+        values[rowsUsed++] = value;
+      }
+      if (direction === 0) continue;
+      entries[used] = (lists.entries[e] & ~3) | direction;
+      rowOffsets[++used] = rowsUsed;
+    }
+    offsets[i + 1] = used;
+  }
+  return kept;
+}

@@ -1,0 +1,46 @@
+import type { ColumnMeta } from '../columns/paged-column.js';
+import type { Ontology } from './graph.js';
+
+/** A graph as it was given: a table of vertices and a table of edge rows. Neither depends on the layout. */
+export interface Tables {
+  directed: boolean;
+  vertexCount: number;
+  rowCount: number;
+  ids: ColumnMeta;
+  vertexColumns: ColumnMeta[];
+  edgeColumns: ColumnMeta[];
+  ontology?: Ontology;
+}
+
+/** What laying out the adjacency lists found. */
+export interface AdjacencyMeta {
+  /** Distinct edges, or arcs if directed, loops left out. */
+  edgeCount: number;
+  /** Rows whose two ends are one vertex. */
+  loopCount: number;
+  /** Whether vertex numbers differ from positions. */
+  permuted: boolean;
+}
+
+/** The page that describes all the others. */
+export interface GraphMeta extends Tables, AdjacencyMeta {
+  fingerprint: string;
+}
+
+/** A row number and one bit share 32 bits. */
+export const MAX_ROWS = 2 ** 31 - 1;
+export const ROWS_PER_PAGE = 2 ** 15;
+export const NUMBERS_PER_PAGE = 2 ** 13;
+
+/** The keys of a graph's pages. */
+export const KEYS = {
+  meta: 'meta',
+  blockStarts: 'block-starts',
+  ids: 'ids',
+  block: (block: number) => `block/${block}`,
+  blockRows: (block: number) => `block-rows/${block}`,
+  edges: (page: number) => `edges/${page}`,
+  array: (name: string, page: number) => `${name}/${page}`,
+  vertexColumn: (index: number) => `vertex-column/${index}`,
+  edgeColumn: (index: number) => `edge-column/${index}`,
+};

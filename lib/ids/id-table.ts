@@ -1,0 +1,142 @@
+import { grown } from '../arrays.js';
+import { InputError } from '../errors.js';
+import { mix } from '../random.js';
+
+/** Two bits of an adjacency entry hold the edge's direction, and one more keeps entries within signed integers. */
+export const MAX_VERTICES = 2 ** 29;
+/** Ids that are plain numbers below this are looked up by value, with no hashing. */
+export const DIRECT_LIMIT = 2 ** 23;
+
+/** FNV-1a, scrambled. A store's id index is keyed by it, so it cannot change. */
+export function hashBytes(bytes: Uint8Array, start: number, end: number): number {
+  let hash = 0x811c9dc5 | 0;
+  for (let i = start; i < end; i++) hash = Math.imul(hash ^ bytes[i], 0x01000193);
+  return mix(hash);
+}
+
+/** Gives each id, as UTF-8 bytes, its position: the order in which it first appeared. Holds no object for an id. */
+export class IdTable {
+  size = 0;
+  /** Id `p` is the bytes of `text` from `offsets[p]` to `offsets[p + 1]`. */
+  text = new Uint8Array(1024);
+  offsets = new Uint32Array(256);
+  /** Position + 1, by the id's value. The system commits only the parts that are touched. */
+  readonly direct = new Int32Array(DIRECT_LIMIT);
+
+  /** Pairs of hash and position + 1, probed linearly. */
+  private slots = new Int32Array(512);
+  private hashed = 0;
+  private highestDirect = 0;
+  private spelling = Buffer.alloc(256);
+
+  /** `beforeGrowth` is told what the table is about to occupy, and may throw to refuse it. */
+  constructor(private readonly beforeGrowth?: (bytes: number) => void) {}
+
+  get bytes(): number {
+    const direct = Math.min(4 * this.highestDirect, 4096 * this.size);
+    return this.offsets[this.size] + 4 * this.size + this.slots.byteLength + direct;
+  }
+
+  /** The position of an id, which is added if it is new. */
+  add(id: string): number {
+    const length = this.spell(id);
+    return this.addBytes(this.spelling, 0, length);
+  }
+
+  /** The position of an id, or -1. */
+  find(id: string): number {
+    const length = this.spell(id);
+    return this.findBytes(this.spelling, 0, length);
+  }
+
+  addBytes(bytes: Uint8Array, start: number, end: number): number {
+    const value = directValue(bytes, start, end);
+    if (value >= 0) {
+      if (this.direct[value] === 0) {
+        this.direct[value] = this.append(bytes, start, end) + 1;
+        if (value > this.highestDirect) this.highestDirect = value;
+      }
+      return this.direct[value] - 1;
+    }
+    const hash = hashBytes(bytes, start, end) | 0;
+    const slot = this.probe(hash, bytes, start, end);
+    if (this.slots[slot + 1] !== 0) return this.slots[slot + 1] - 1;
+    const position = this.append(bytes, start, end);
+    this.slots[slot] = hash;
+    this.slots[slot + 1] = position + 1;
+    if (++this.hashed > this.slots.length * 0.375) this.rehash();
+    return position;
+  }
+
+  findBytes(bytes: Uint8Array, start: number, end: number): number {
+    const value = directValue(bytes, start, end);
+    if (value >= 0) return this.direct[value] - 1;
+    return this.slots[this.probe(hashBytes(bytes, start, end) | 0, bytes, start, end) + 1] - 1;
+  }
+
+  id(position: number): string {
+    return Buffer.from(this.text.buffer).toString('utf8', this.offsets[position], this.offsets[position + 1]);
+  }
+
+  private spell(id: string): number {
+    if (id.length * 3 > this.spelling.length) this.spelling = Buffer.alloc(id.length * 3);
+    return this.spelling.write(id);
+  }
+
+  private probe(hash: number, bytes: Uint8Array, start: number, end: number): number {
+    const { slots, offsets, text } = this;
+    const mask = slots.length - 2;
+    for (let slot = (hash << 1) & mask; ; slot = (slot + 2) & mask) {
+      const next = slots[slot + 1];
+      if (next === 0) return slot;
+      if (slots[slot] !== hash || offsets[next] - offsets[next - 1] !== end - start) continue;
+      let i = start;
+      for (let j = offsets[next - 1]; i < end && bytes[i] === text[j]; j++) i++;
+      if (i === end) return slot;
+    }
+  }
+
+  private append(bytes: Uint8Array, start: number, end: number): number {
+    let at = this.offsets[this.size];
+    if (at + end - start > this.text.length || this.size + 2 > this.offsets.length) this.grow(at + end - start);
+    const text = this.text;
+    for (let i = start; i < end; i++) text[at++] = bytes[i];
+    this.offsets[this.size + 1] = at;
+    return this.size++;
+  }
+
+  private grow(textBytes: number): void {
+    if (this.size + 2 > MAX_VERTICES || textBytes > 2 ** 31) {
+      throw new InputError('A graph is limited to 2^29 vertices and 2 GB of ids. Split it, or shorten the ids.');
+    }
+    this.beforeGrowth?.(this.bytes + Math.max(textBytes, this.offsets.byteLength));
+    this.text = grown(this.text, textBytes);
+    this.offsets = grown(this.offsets, this.size + 2);
+  }
+
+  private rehash(): void {
+    const old = this.slots;
+    this.beforeGrowth?.(this.bytes + 2 * old.byteLength);
+    const slots = (this.slots = new Int32Array(old.length * 2));
+    const mask = slots.length - 2;
+    for (let i = 0; i < old.length; i += 2) {
+      if (old[i + 1] === 0) continue;
+      let slot = (old[i] << 1) & mask;
+      while (slots[slot + 1] !== 0) slot = (slot + 2) & mask;
+      slots[slot] = old[i];
+      slots[slot + 1] = old[i + 1];
+    }
+  }
+}
+
+/** The value of an id that is the one plain spelling of a number below DIRECT_LIMIT, else -1. */
+function directValue(bytes: Uint8Array, start: number, end: number): number {
+  if (end - start > 7 || end === start || (bytes[start] === 48 && end - start > 1)) return -1;
+  let value = 0;
+  for (let i = start; i < end; i++) {
+    const digit = bytes[i] - 48;
+    if (digit < 0 || digit > 9) return -1;
+    value = value * 10 + digit;
+  }
+  return value < DIRECT_LIMIT ? value : -1;
+}

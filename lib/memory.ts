@@ -1,0 +1,40 @@
+import { freemem } from 'node:os';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+import { InputError } from './errors.js';
+import { MB, formatSize } from './sizes.js';
+
+/** What one Node process takes before it holds any graph data, with its young heap grown. */
+export const PROCESS_BYTES = 64 * MB;
+/** The same for one more thread in a process. */
+export const THREAD_BYTES = 24 * MB;
+/** The share of the rest that may be planned for. The remainder covers buffers that await collection. */
+export const USABLE_SHARE = 0.8;
+
+/** The limit when the user gives none: most of what is free, on the machine and in its container. */
+export function defaultMemory(): number {
+  const container = process.constrainedMemory() || Infinity;
+  const free = Math.min(freemem(), container, process.availableMemory?.() || Infinity);
+  return Math.max(Math.min(256 * MB, container), Math.floor(free * 0.75));
+}
+
+/** Refuses a limit below `needed`, naming the least that would do. */
+export function requireMemory(limit: number, needed: number, purpose: string): void {
+  if (needed <= limit) return;
+  throw new InputError(
+    `A memory limit of ${formatSize(limit)} is too low for ${purpose}. Pass at least --memory ${Math.ceil(needed / MB)}M.`,
+  );
+}
+
+let collect: (() => void) | undefined;
+
+/** Returns dropped typed arrays to the system now. V8 would leave them until the next phase had taken as much again. */
+export function collectGarbage(): void {
+  if (!collect) {
+    setFlagsFromString('--expose-gc');
+    collect = runInNewContext('gc') as () => void;
+  }
+  // Buffers are swept in the background, and a second collection waits for that sweep.
+  collect();
+  collect();
+}

@@ -1,0 +1,49 @@
+import { crc32 } from 'node:zlib';
+import { DamageError } from '../errors.js';
+
+/** Reads the named runs of bytes that a graph is kept in. A store and a scratch file both offer it. */
+export interface PageReader {
+  /** Each page's bytes, checked against its checksum. A missing or altered page is a DamageError. */
+  get(keys: readonly string[]): Promise<Uint8Array[]>;
+  close(): Promise<void>;
+}
+
+export interface PageWriter {
+  /** Takes a copy, so the caller may reuse `bytes`. */
+  put(key: string, bytes: Uint8Array): void;
+  /** Await this between puts. It waits while too much is queued. */
+  drain(): Promise<void>;
+}
+
+/** Covers the key too, so that a page under the wrong key is caught. */
+export function checksum(key: string, bytes: Uint8Array): number {
+  return bytes.length === 0 ? crc32(key) : crc32(bytes, crc32(key));
+}
+
+export function damaged(place: string, key: string, fault = 'fails its checksum'): DamageError {
+  return new DamageError(`${place} is damaged: ${key} ${fault}. Restore it from a copy, or build it again.`);
+}
+
+export async function getPage(pages: PageReader, key: string): Promise<Uint8Array> {
+  return (await pages.get([key]))[0];
+}
+
+/** Reads many pages in order, `batch` at a time. Yields each with its index in `keys`. */
+export async function* streamPages(
+  pages: PageReader,
+  keys: readonly string[],
+  batch = 8,
+): AsyncGenerator<[Uint8Array, number]> {
+  for (let from = 0; from < keys.length; from += batch) {
+    const fetched = await pages.get(keys.slice(from, from + batch));
+    for (let i = 0; i < fetched.length; i++) yield [fetched[i], from + i];
+  }
+}
+
+export function encodeJson(value: unknown): Uint8Array {
+  return Buffer.from(JSON.stringify(value));
+}
+
+export function decodeJson<T>(bytes: Uint8Array): T {
+  return JSON.parse(new TextDecoder().decode(bytes)) as T;
+}

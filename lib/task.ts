@@ -1,0 +1,125 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { availableParallelism, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
+import { atExit } from './cleanup.js';
+import { explainWriteError } from './errors.js';
+import { PROCESS_BYTES, USABLE_SHARE, collectGarbage, defaultMemory, requireMemory } from './memory.js';
+import { MB, type Size, checkInteger, parseSize } from './sizes.js';
+
+export interface Progress {
+  phase: string;
+  done: number;
+  /** Absent when the amount of work is not known. */
+  total?: number;
+}
+
+/** The options that every job takes. */
+export interface TaskOptions {
+  /** The limit for all of the job's processes together. Default: three quarters of what is free. */
+  memory?: Size;
+  /** How many cores to use. Default: all. */
+  workers?: number;
+  signal?: AbortSignal;
+  /** Receives the remarks that the command line prints on stderr. */
+  onNote?: (note: string) => void;
+  onProgress?: (progress: Progress) => void;
+}
+
+const LEAST_MEMORY = 128 * MB;
+
+/** One job's limits, scratch folder, clock and line to the user. */
+export class Task {
+  readonly memory: number;
+  readonly workers: number;
+  readonly signal?: AbortSignal;
+  /** Time spent in each phase. */
+  readonly seconds: Record<string, number> = {};
+  /** Memory that other threads and processes of this job hold at present. */
+  reserved = 0;
+
+  private phaseName = '';
+  private lastPause = performance.now();
+  private scratch?: { path: string; files: number; withdraw: () => void };
+
+  constructor(private readonly options: TaskOptions = {}) {
+    this.memory = options.memory === undefined ? defaultMemory() : parseSize(options.memory, '--memory');
+    this.workers = checkInteger(options.workers ?? availableParallelism(), '--workers', 1, 1024);
+    this.signal = options.signal;
+  }
+
+  /** Runs `work` with a new task, and removes its scratch files however it ends. */
+  static async run<T>(options: TaskOptions, work: (task: Task) => Promise<T>): Promise<T> {
+    const task = new Task(options);
+    requireMemory(task.memory, LEAST_MEMORY, 'any graph');
+    try {
+      return await work(task);
+    } finally {
+      task.close();
+    }
+  }
+
+  /** The bytes of graph data that this process may hold at once. */
+  get budget(): number {
+    return Math.floor((this.memory - PROCESS_BYTES - this.reserved) * USABLE_SHARE);
+  }
+
+  /** Refuses the job if `bytes` of data do not fit the budget. */
+  require(bytes: number, purpose: string): void {
+    requireMemory(this.memory, PROCESS_BYTES + this.reserved + bytes / USABLE_SHARE, purpose);
+  }
+
+  /** Call after dropping large arrays. Costs a collection, so it does nothing while memory is plentiful. */
+  reclaim(): void {
+    if (process.memoryUsage.rss() + this.reserved > this.memory / 4) collectGarbage();
+  }
+
+  note(note: string): void {
+    this.options.onNote?.(note);
+  }
+
+  /** Times `work`, and names the progress that it reports. */
+  async phase<T>(name: string, work: () => Promise<T> | T): Promise<T> {
+    const start = performance.now();
+    this.phaseName = name;
+    this.progress(0);
+    try {
+      return await work();
+    } finally {
+      this.seconds[name] = (this.seconds[name] ?? 0) + (performance.now() - start) / 1000;
+    }
+  }
+
+  progress(done: number, total?: number): void {
+    this.options.onProgress?.({ phase: this.phaseName, done, total });
+  }
+
+  /** Await this in long loops. Now and then it lets signals, timers and an abort through. */
+  async pause(): Promise<void> {
+    if (performance.now() - this.lastPause > 50) {
+      await setImmediate();
+      this.lastPause = performance.now();
+    }
+    this.signal?.throwIfAborted();
+  }
+
+  /** A new path in a folder that lasts as long as the task. */
+  scratchPath(name: string): string {
+    if (!this.scratch) {
+      const scratch = { path: '', files: 0, withdraw: atExit(() => this.close()) };
+      this.scratch = scratch;
+      try {
+        scratch.path = mkdtempSync(join(tmpdir(), 'vicinity-'));
+      } catch (error) {
+        throw explainWriteError(error, join(tmpdir(), 'vicinity-*'));
+      }
+    }
+    return join(this.scratch.path, `${this.scratch.files++}-${name}`);
+  }
+
+  close(): void {
+    if (this.scratch?.path) rmSync(this.scratch.path, { recursive: true, force: true, maxRetries: 3 });
+    this.scratch?.withdraw();
+    this.scratch = undefined;
+  }
+}
