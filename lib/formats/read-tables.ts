@@ -2,23 +2,13 @@ import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { ColumnWriter } from '../columns/paged-column.js';
 import { EdgeTableWriter } from '../graph/edge-table.js';
-import type { Graph } from '../graph/graph.js';
 import { KEYS, type Tables } from '../graph/meta.js';
 import { IdTable } from '../ids/id-table.js';
 import type { PageFile } from '../pages/page-file.js';
 import type { Task } from '../task.js';
+import type { FileOptions, ReadOptions } from './file-options.js';
 
-/** How to read graph files, as the user says it. */
-export interface FileOptions {
-  directed?: boolean;
-}
-
-export interface ReadOptions extends FileOptions {
-  /** A graph whose vertices, rows and attributes come before the files'. */
-  base?: Graph;
-  /** The attributes that the job will use. Others need not be kept. Default: all. */
-  attributes?: readonly string[];
-}
+export type { FileOptions, ReadOptions };
 
 /** Reads whitespace-separated edge lists into a vertex table and an edge table. */
 export async function readTables(
