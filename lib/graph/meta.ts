@@ -38,7 +38,7 @@ export const KEYS = {
   blockStarts: 'block-starts',
   ids: 'ids',
   block: (block: number) => `block/${block}`,
-  blockRows: (block: number) => `block-rows/${block}`,
+  blockRows: (block: number) => `block/${block}/rows`,
   edges: (page: number) => `edges/${page}`,
   array: (name: string, page: number) => `${name}/${page}`,
   vertexColumn: (index: number) => `vertex-column/${index}`,

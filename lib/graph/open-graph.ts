@@ -1,5 +1,7 @@
-import { PageFile } from '../pages/page-file.js';
+import { InputError } from '../errors.js';
 import type { ReadOptions } from '../formats/read-tables.js';
+import { PageFile } from '../pages/page-file.js';
+import { isStore } from '../store/store-paths.js';
 import type { Task } from '../task.js';
 import { readFileGraph } from './file-graph.js';
 import type { Graph, GraphRef } from './graph.js';
@@ -8,12 +10,45 @@ import { PagedGraph } from './paged-graph.js';
 /** A store directory, or one or more graph files. */
 export type GraphSource = string | readonly string[];
 
+/** The options that say how to read files, which a store has no use for. */
+const FILE_OPTIONS = ['format', 'columns', 'source', 'target', 'vertexFile', 'vertexId', 'encoding'];
+
 /** Opens what the user named. A store's present version stays readable until the graph is closed. */
 export async function openSource(source: GraphSource, options: ReadOptions, task: Task): Promise<Graph> {
-  return readFileGraph(typeof source === 'string' ? [source] : source, options, task);
+  const paths = typeof source === 'string' ? [source] : source;
+  const store = paths.find(isStore);
+  if (store === undefined) return readFileGraph(paths, options, task);
+  if (paths.length > 1) {
+    throw new InputError(`${store} is a store, so it must be named alone. Add files to it with "import --append".`);
+  }
+  refuseFileOptions(store, options);
+  const { openStore } = await import('../store/open-store.js');
+  const { graph } = await openStore(store);
+  if (options.directed === undefined || options.directed === graph.directed) return graph;
+  await graph.close();
+  throw directionError(store, graph.directed);
 }
 
 /** Opens the very version that another process has open. */
 export async function openRef(ref: GraphRef): Promise<Graph> {
-  return PagedGraph.open(ref, PageFile.open(ref.path));
+  if (ref.kind === 'file') return PagedGraph.open(ref, PageFile.open(ref.path));
+  const { openStoreRef } = await import('../store/open-store.js');
+  return openStoreRef(ref);
+}
+
+export function directionError(store: string, directed: boolean): InputError {
+  return new InputError(
+    `${store} holds ${directed ? 'a directed' : 'an undirected'} graph, which is settled at import. ` +
+      `Leave out the flag, or import again ${directed ? 'without' : 'with'} --directed.`,
+  );
+}
+
+function refuseFileOptions(store: string, options: object): void {
+  for (const [name, value] of Object.entries(options)) {
+    if (!FILE_OPTIONS.includes(name) || value === undefined || (Array.isArray(value) && value.length === 0)) continue;
+    const flag = name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+    throw new InputError(
+      `--${flag} says how to read files, but ${store} is a store. Leave it out, or give it to import.`,
+    );
+  }
 }

@@ -1,0 +1,15 @@
+import { readFileGraph } from '../graph/file-graph.js';
+import type { FileOptions } from '../formats/read-tables.js';
+import type { Task } from '../task.js';
+import { buildFromScratch } from './build-generation.js';
+import { type Manifest, firstSettings, hasManifest, readManifest } from './manifest.js';
+import type { StoreLock } from './store-lock.js';
+
+/** The store's manifest. A store that has none first gets an empty graph, as version 0. */
+export async function ensureStore(lock: StoreLock, options: FileOptions, task: Task): Promise<Manifest> {
+  if (!hasManifest(lock.store)) {
+    const empty = await readFileGraph([], options, task);
+    lock.switchTo(await buildFromScratch(lock.store, empty, firstSettings(0), task).finally(() => empty.close()));
+  }
+  return readManifest(lock.store);
+}
