@@ -1,0 +1,92 @@
+import { pick } from '../../lib/arrays.js';
+import { type Bitmap, bitmapOf } from '../../lib/bitmap.js';
+import { ColumnBuilder } from '../../lib/columns/column-builder.js';
+import type { Column } from '../../lib/columns/column.js';
+import type { ColumnSource } from '../../lib/columns/paged-column.js';
+import type { Graph } from '../../lib/graph/graph.js';
+import type { Task } from '../../lib/task.js';
+import { checkTypes } from './expression/check.js';
+import { BUILT_INS, type Predicate } from './expression/parse.js';
+import { type Pages, scan } from './expression/scan.js';
+import type { Name, Node } from './expression/tree.js';
+import { findColumn } from './find-column.js';
+
+const BATCH = 8192;
+
+/** Refuses a predicate whose names or types do not fit the graph. Reads nothing. */
+export function checkPredicate(predicate: Predicate, graph: Graph): Node {
+  return checkTypes(predicate, (name) => columnOf(predicate, name, graph).type);
+}
+
+/** The vertices of the whole graph that pass a vertex predicate. */
+export async function matchVertices(predicate: Predicate, graph: Graph, task: Task): Promise<Bitmap> {
+  const tree = checkPredicate(predicate, graph);
+  task.require(graph.size * (predicate.names.some(isDegree) ? 8 : 4), 'a predicate over every vertex');
+  const vertexAt = await graph.array('vertex');
+  const columns = predicate.names.map((name): [Name, Pages] => [
+    name,
+    isDegree(name) ? degreePages(graph, vertexAt) : columnOf(predicate, name, graph).pages(),
+  ]);
+  const passing = bitmapOf();
+  for await (const positions of scan(tree, columns, graph.size)) {
+    passing.addMany(pick(vertexAt, positions));
+    await task.pause();
+  }
+  return graph.vertexCount < graph.size ? passing.andInPlace(graph.vertices()) : passing;
+}
+
+/** Those of `vertices` that pass a vertex predicate, in rising position. Reads only the pages that describe them. */
+export async function matchAmong(predicate: Predicate, graph: Graph, vertices: Uint32Array): Promise<Uint32Array> {
+  const tree = checkPredicate(predicate, graph);
+  const positions = pick(await graph.array('position', vertices), vertices).sort();
+  const ordered = pick(await graph.array('vertex', positions), positions);
+  const columns = predicate.names.map((name): [Name, Pages] => [
+    name,
+    isDegree(name) ? degreePages(graph, ordered) : gatheredPages(columnOf(predicate, name, graph), positions),
+  ]);
+  const passing = new Uint32Array(ordered.length);
+  let count = 0;
+  for await (const indexes of scan(tree, columns, ordered.length)) {
+    passing.set(pick(ordered, indexes), count);
+    count += indexes.length;
+  }
+  return passing.subarray(0, count);
+}
+
+/** The edge rows that pass an edge predicate. Removed rows may be among them, but no adjacency list names those. */
+export async function matchRows(predicate: Predicate, graph: Graph, task: Task): Promise<Bitmap> {
+  const tree = checkPredicate(predicate, graph);
+  task.require(graph.rowLimit / 8, 'a predicate over every edge');
+  const columns = predicate.names.map((name): [Name, Pages] => [name, columnOf(predicate, name, graph).pages()]);
+  const passing = bitmapOf();
+  for await (const rows of scan(tree, columns, graph.rowLimit)) {
+    passing.addMany(rows);
+    await task.pause();
+  }
+  return passing;
+}
+
+function isDegree({ name, builtIn }: Name): boolean {
+  return builtIn && name === 'degree';
+}
+
+function columnOf({ subject, place, tree }: Predicate, { name, builtIn, at }: Name, graph: Graph): ColumnSource {
+  if (builtIn) return graph.ids;
+  const hint = tree.kind === 'name' ? '' : " If it is text, put it in 'quotes'.";
+  return findColumn(graph, subject, name, { place, at, hint, builtIns: subject === 'vertex' ? BUILT_INS : [] });
+}
+
+async function* degreePages(graph: Graph, vertices: Uint32Array): AsyncGenerator<{ column: Column }> {
+  const degrees = await graph.array('degree', vertices);
+  const builder = new ColumnBuilder('number', BATCH);
+  for (let from = 0; from < vertices.length; from += BATCH) {
+    vertices.subarray(from, from + BATCH).forEach((vertex) => builder.pushNumber(degrees[vertex]));
+    yield { column: builder.finish() };
+  }
+}
+
+async function* gatheredPages(source: ColumnSource, positions: Uint32Array): AsyncGenerator<{ column: Column }> {
+  for (let from = 0; from < positions.length; from += BATCH) {
+    yield { column: await source.gather(positions.subarray(from, from + BATCH)) };
+  }
+}

@@ -1,0 +1,132 @@
+import type { ColumnType } from '../../../lib/columns/column.js';
+import { errorAt, quoted } from '../place.js';
+import type { Predicate } from './parse.js';
+import type { Literal, Name, Node } from './tree.js';
+import { readDate, readNumber } from './values.js';
+
+/** `unknown` is the type of an attribute of which no value has been seen. It agrees with every other. */
+type Scalar = 'number' | 'boolean' | 'text' | 'date' | 'unknown';
+
+interface Typed {
+  node: Node;
+  type: Scalar;
+  list?: boolean;
+}
+
+const NOUNS = { number: 'a number', boolean: 'true or false', text: 'text', date: 'a date', unknown: 'a value' };
+
+/**
+ * Checks a predicate against the types of the attributes, and returns the tree to run: quoted dates have become
+ * milliseconds, and `id` has been made to agree with the numbers beside it.
+ */
+export function checkTypes(predicate: Predicate, typeOf: (name: Name) => ColumnType | undefined): Node {
+  const fail = (node: Node, message: string): Error => errorAt(predicate.place, message, node.at);
+
+  function check(node: Node): Typed {
+    const test = (parts: object): Typed => ({ node: { ...node, ...parts }, type: 'boolean' });
+    switch (node.kind) {
+      case 'literal':
+        return { node, type: literalType(node) };
+      case 'name': {
+        const type = node.builtIn ? (node.name === 'id' ? 'text' : 'number') : (typeOf(node) ?? 'unknown');
+        return { node, type: type.replace('[]', '').replace('bigint', 'number') as Scalar, list: type.endsWith('[]') };
+      }
+      case 'and':
+      case 'or':
+        return test({ terms: node.terms.map(condition) });
+      case 'not':
+        return test({ operand: condition(node.operand) });
+      case 'isNull':
+        return test({ operand: check(node.operand).node });
+      case 'asNumber':
+        return { node, type: 'number' };
+      case 'arithmetic':
+        return { node: { ...node, left: number(node.left), right: number(node.right) }, type: 'number' };
+      case 'compare': {
+        const equality = node.operator === '=' || node.operator === '!=';
+        const [left, right] = agree(single(node.left), single(node.right), equality);
+        return test({ left, right });
+      }
+      case 'in': {
+        const operand = single(node.operand);
+        return test({ operand: operand.node, items: node.items.map((item) => agree(operand, check(item), true)[1]) });
+      }
+      case 'contains': {
+        const whole = check(node.left);
+        if (!whole.list && whole.type !== 'text' && whole.type !== 'unknown') {
+          throw fail(node, `only a list or text can contain something, and ${describe(whole)}. Compare it with =.`);
+        }
+        const [left, right] = agree(whole, single(node.right), true);
+        return test({ left, right });
+      }
+    }
+  }
+
+  function condition(node: Node): Node {
+    const typed = check(node);
+    if (!typed.list && (typed.type === 'boolean' || typed.type === 'unknown')) return typed.node;
+    throw fail(node, `expected a condition, but ${describe(typed)}. Compare it with something, or add "is not null".`);
+  }
+
+  function single(node: Node): Typed {
+    const typed = check(node);
+    if (typed.list) throw fail(node, `${describe(typed)}. Test it with "contains".`);
+    return typed;
+  }
+
+  function number(node: Node): Node {
+    const typed = single(node);
+    if (isId(node)) return { kind: 'asNumber', at: node.at, operand: node };
+    if (typed.type === 'number' || typed.type === 'unknown') return typed.node;
+    throw fail(node, `arithmetic needs numbers, but ${describe(typed)}.`);
+  }
+
+  /** The two sides of a comparison, brought to one type. */
+  function agree(left: Typed, right: Typed, equality: boolean): [Node, Node] {
+    if (left.type === right.type || left.type === 'unknown' || right.type === 'unknown') return [left.node, right.node];
+    const pair = convert(left, right, equality) ?? convert(right, left, equality)?.reverse();
+    if (pair) return pair as [Node, Node];
+    const remedy = remedyFor(left, right) ?? remedyFor(right, left) ?? '';
+    throw fail(right.node, `${describe(left)} and ${describe(right)}, so they cannot be compared. ${remedy}`.trim());
+  }
+
+  function convert(a: Typed, { node, type }: Typed, equality: boolean): Node[] | undefined {
+    if (a.type === 'date' && node.kind === 'literal' && typeof node.value === 'string') {
+      const value = readDate(node.value);
+      if (value !== undefined) return [a.node, { ...node, value }];
+      throw fail(node, `${quoted(node.value)} is not a date. Write one as '2024-01-31' or '2024-01-31T09:30:00Z'.`);
+    }
+    if (!isId(a.node) || type !== 'number') return undefined;
+    if (equality && node.kind === 'literal') return [a.node, { ...node, value: node.spelling! }];
+    return [number(a.node), node];
+  }
+
+  return condition(predicate.tree);
+}
+
+function literalType({ value }: Literal): Scalar {
+  return typeof value === 'string' ? 'text' : typeof value === 'boolean' ? 'boolean' : 'number';
+}
+
+function isId(node: Node): boolean {
+  return node.kind === 'name' && node.builtIn && node.name === 'id';
+}
+
+function describe({ node, type, list }: Typed): string {
+  const noun = list ? 'a list' : NOUNS[type];
+  const items = list && type !== 'unknown' ? ` (each item is ${NOUNS[type]})` : '';
+  if (node.kind === 'name') return `${quoted(node.name)} is ${noun}${items}`;
+  if (node.kind !== 'literal') return `the result of this part is ${noun}`;
+  return `${typeof node.value === 'string' ? quoted(node.value) : String(node.value).slice(0, 60)} is ${noun}`;
+}
+
+function remedyFor({ type }: Typed, { node }: Typed): string | undefined {
+  if (node.kind !== 'literal') return undefined;
+  if (type === 'text') return "Put the value in 'quotes'.";
+  if (type === 'date') return "Write a date in quotes, as in '2024-01-31'.";
+  if (type === 'boolean') return 'Write true or false, without quotes.';
+  if (typeof node.value !== 'string') return undefined;
+  if (readNumber(node.value) !== undefined) return 'Leave out the quotes.';
+  const date = readDate(node.value);
+  return date === undefined ? undefined : `If the numbers are seconds since 1970, write ${date / 1000}.`;
+}

@@ -1,0 +1,41 @@
+/** A value while an expression runs. A date is its milliseconds, and a missing value is `undefined`. */
+export type Atom = number | bigint | boolean | string;
+export type Operand = Atom | Atom[] | undefined;
+
+export type Comparison = '=' | '!=' | '<' | '<=' | '>' | '>=';
+export type Arithmetic = '+' | '-' | '*' | '/' | '%';
+
+/** `at` is the offset in the text at which a message about the node points. */
+export interface Literal {
+  kind: 'literal';
+  at: number;
+  value: Atom;
+  /** A number as it was written, since `007` and `7` are different ids. */
+  spelling?: string;
+}
+
+export interface Name {
+  kind: 'name';
+  at: number;
+  name: string;
+  /** `id` or `degree` of a vertex, without backquotes. */
+  builtIn: boolean;
+}
+
+export type Node =
+  | Literal
+  | Name
+  | { kind: 'and' | 'or'; at: number; terms: Node[] }
+  | { kind: 'not' | 'isNull' | 'asNumber'; at: number; operand: Node }
+  | { kind: 'compare'; at: number; operator: Comparison; left: Node; right: Node }
+  | { kind: 'arithmetic'; at: number; operator: Arithmetic; left: Node; right: Node }
+  | { kind: 'contains'; at: number; left: Node; right: Node }
+  | { kind: 'in'; at: number; operand: Node; items: Literal[] };
+
+/** What a predicate is about. */
+export type Subject = 'vertex' | 'edge';
+
+/** Tells a built-in from an attribute of the same name. */
+export function keyOf({ name, builtIn }: Name): string {
+  return `${builtIn ? '' : '`'}${name}`;
+}

@@ -1,0 +1,40 @@
+import type { ColumnSource } from '../../lib/columns/paged-column.js';
+import type { Graph } from '../../lib/graph/graph.js';
+import { suggest } from '../../lib/suggest.js';
+import type { Subject } from './expression/tree.js';
+import { type Place, errorAt, quoted } from './place.js';
+
+export function namesOf(columns: readonly ColumnSource[]): string[] {
+  return columns.map((column) => column.name);
+}
+
+/** The column of that name, or else the only one that differs from it in letter case alone. */
+export function columnNamed(columns: readonly ColumnSource[], name: string): ColumnSource | undefined {
+  const alike = columns.filter((column) => column.name.toLowerCase() === name.toLowerCase());
+  return alike.length === 1 ? alike[0] : alike.find((column) => column.name === name);
+}
+
+/** The attribute that the user named at `place`. `builtIns` may be suggested too, and `hint` ends the message. */
+export function findColumn(
+  graph: Graph,
+  subject: Subject,
+  name: string,
+  { place, at, builtIns = [], hint = '' }: { place: Place; at?: number; builtIns?: string[]; hint?: string },
+): ColumnSource {
+  const [own, others] =
+    subject === 'vertex' ? [graph.vertexColumns, graph.edgeColumns] : [graph.edgeColumns, graph.vertexColumns];
+  const column = columnNamed(own, name);
+  if (column) return column;
+  let remedy = suggest(name, [...namesOf(own), ...builtIns]);
+  if (columnNamed(others, name)) {
+    remedy = `It belongs to the ${subject === 'vertex' ? 'edges' : 'vertices'}.`;
+  } else if (own.length === 0 && !remedy.startsWith('Did')) {
+    remedy =
+      subject === 'vertex'
+        ? 'The graph has none: --vertex-file adds a table of them.'
+        : 'The graph has none: they come from the columns after source and target.';
+  } else if (!remedy.startsWith('Did')) {
+    remedy += hint;
+  }
+  throw errorAt(place, `no ${subject} attribute ${quoted(name)}. ${remedy}`, at);
+}
