@@ -25,6 +25,8 @@ export interface AdjacencyMeta {
 /** The page that describes all the others. */
 export interface GraphMeta extends Tables, AdjacencyMeta {
   fingerprint: string;
+  /** The number of pages in the id index, which only a store has. */
+  idBuckets?: number;
 }
 
 /** A row number and one bit share 32 bits. */
@@ -37,6 +39,7 @@ export const KEYS = {
   meta: 'meta',
   blockStarts: 'block-starts',
   ids: 'ids',
+  idIndex: (bucket: number) => `id-index/${bucket}`,
   block: (block: number) => `block/${block}`,
   blockRows: (block: number) => `block/${block}/rows`,
   edges: (page: number) => `edges/${page}`,

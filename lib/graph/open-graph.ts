@@ -1,5 +1,5 @@
 import { InputError } from '../errors.js';
-import type { ReadOptions } from '../formats/read-tables.js';
+import type { FileOptions, ReadOptions } from '../formats/file-options.js';
 import { PageFile } from '../pages/page-file.js';
 import { isStore } from '../store/store-paths.js';
 import type { Task } from '../task.js';
@@ -11,7 +11,24 @@ import { PagedGraph } from './paged-graph.js';
 export type GraphSource = string | readonly string[];
 
 /** The options that say how to read files, which a store has no use for. */
-const FILE_OPTIONS = ['format', 'columns', 'source', 'target', 'vertexFile', 'vertexId', 'encoding'];
+const FILE_OPTIONS = [
+  'format',
+  'columns',
+  'source',
+  'target',
+  'vertexFile',
+  'vertexId',
+  'vertexColumns',
+  'encoding',
+  'delimiter',
+  'header',
+  'vertexHeader',
+  'types',
+  'decimal',
+  'dateOrder',
+  'typedIds',
+  'ontology',
+] satisfies (keyof FileOptions)[];
 
 /** Opens what the user named. A store's present version stays readable until the graph is closed. */
 export async function openSource(source: GraphSource, options: ReadOptions, task: Task): Promise<Graph> {
@@ -24,9 +41,13 @@ export async function openSource(source: GraphSource, options: ReadOptions, task
   refuseFileOptions(store, options);
   const { openStore } = await import('../store/open-store.js');
   const { graph } = await openStore(store);
-  if (options.directed === undefined || options.directed === graph.directed) return graph;
-  await graph.close();
-  throw directionError(store, graph.directed);
+  try {
+    checkDirection(store, graph.directed, options);
+    return graph;
+  } catch (error) {
+    await graph.close();
+    throw error;
+  }
 }
 
 /** Opens the very version that another process has open. */
@@ -36,6 +57,11 @@ export async function openRef(ref: GraphRef): Promise<Graph> {
   return openStoreRef(ref);
 }
 
+/** Refuses flags that contradict the direction that a store was imported with. */
+export function checkDirection(store: string, directed: boolean, options: FileOptions): void {
+  if (directed ? options.undirected : options.directed) throw directionError(store, directed);
+}
+
 export function directionError(store: string, directed: boolean): InputError {
   return new InputError(
     `${store} holds ${directed ? 'a directed' : 'an undirected'} graph, which is settled at import. ` +
@@ -43,9 +69,10 @@ export function directionError(store: string, directed: boolean): InputError {
   );
 }
 
-function refuseFileOptions(store: string, options: object): void {
-  for (const [name, value] of Object.entries(options)) {
-    if (!FILE_OPTIONS.includes(name) || value === undefined || (Array.isArray(value) && value.length === 0)) continue;
+function refuseFileOptions(store: string, options: FileOptions): void {
+  for (const name of FILE_OPTIONS) {
+    const value = options[name];
+    if (value === undefined || (Array.isArray(value) && value.length === 0)) continue;
     const flag = name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
     throw new InputError(
       `--${flag} says how to read files, but ${store} is a store. Leave it out, or give it to import.`,

@@ -2,6 +2,7 @@ import { lowerBound, sequence, viewOf } from '../arrays.js';
 import { type Bitmap, bitmapBelow } from '../bitmap.js';
 import { type ColumnSource, PagedColumn } from '../columns/paged-column.js';
 import { scanForIds } from '../ids/find-ids.js';
+import { lookUpIds } from '../ids/id-index.js';
 import { PageCache } from '../pages/page-cache.js';
 import { type PageReader, decodeJson } from '../pages/pages.js';
 import { BlockDecoder } from './block-codec.js';
@@ -11,6 +12,8 @@ import { type GraphMeta, KEYS } from './meta.js';
 import { VertexArray } from './vertex-array.js';
 
 const BATCH_BYTES = 2 ** 20;
+/** With more ids than this to find in each page of the index, one pass over all the ids is quicker. */
+const SCAN_IDS_PER_BUCKET = 8;
 
 /** A graph kept as pages: a store's generation, or a plain file's scratch copy. */
 export class PagedGraph implements Graph {
@@ -73,7 +76,10 @@ export class PagedGraph implements Graph {
   }
 
   async find(ids: readonly string[]): Promise<Int32Array> {
-    const positions = await scanForIds(this.ids, ids);
+    const { idBuckets } = this.meta;
+    const positions = await (idBuckets && ids.length <= SCAN_IDS_PER_BUCKET * idBuckets
+      ? lookUpIds(this.pages, idBuckets, this.ids, ids)
+      : scanForIds(this.ids, ids));
     const vertices = await this.array('vertex', Uint32Array.from(positions.filter((position) => position >= 0)));
     return positions.map((position) => (position < 0 ? -1 : vertices[position]));
   }

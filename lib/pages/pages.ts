@@ -1,5 +1,8 @@
 import { crc32 } from 'node:zlib';
 import { DamageError } from '../errors.js';
+import type { Task } from '../task.js';
+
+const BATCH_BYTES = 2 ** 20;
 
 /** Reads the named runs of bytes that a graph is kept in. A store and a scratch file both offer it. */
 export interface PageReader {
@@ -28,15 +31,25 @@ export async function getPage(pages: PageReader, key: string): Promise<Uint8Arra
   return (await pages.get([key]))[0];
 }
 
-/** Reads many pages in order, `batch` at a time. Yields each with its index in `keys`. */
+/** Reads many pages in order, up to `most` at a time and fewer while they are large. Yields each with its index in `keys`. */
 export async function* streamPages(
   pages: PageReader,
   keys: readonly string[],
-  batch = 8,
+  most = 8,
 ): AsyncGenerator<[Uint8Array, number]> {
-  for (let from = 0; from < keys.length; from += batch) {
+  for (let from = 0, batch = Math.min(most, 4); from < keys.length;) {
     const fetched = await pages.get(keys.slice(from, from + batch));
-    for (let i = 0; i < fetched.length; i++) yield [fetched[i], from + i];
+    batch = Math.min(most, Math.ceil(BATCH_BYTES / Math.max(...fetched.map((page) => page.length))));
+    for (const page of fetched) yield [page, from++];
+  }
+}
+
+export async function copyPages(from: PageReader, keys: readonly string[], to: PageWriter, task: Task): Promise<void> {
+  for await (const [bytes, i] of streamPages(from, keys, 64)) {
+    to.put(keys[i], bytes);
+    task.progress(i, keys.length);
+    await to.drain();
+    await task.pause();
   }
 }
 

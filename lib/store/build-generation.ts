@@ -1,22 +1,16 @@
 import { createHash } from 'node:crypto';
-import { mkdirSync } from 'node:fs';
-import { dirname } from 'node:path';
-import { atExit } from '../cleanup.js';
-import { columnKeys } from '../columns/paged-column.js';
-import { explainWriteError } from '../errors.js';
-import { edgeTableKeys } from '../graph/edge-table.js';
 import { readFileGraph } from '../graph/file-graph.js';
 import type { Graph } from '../graph/graph.js';
-import { type GraphMeta, KEYS } from '../graph/meta.js';
+import type { GraphMeta } from '../graph/meta.js';
+import { tableKeys } from '../graph/page-keys.js';
 import type { PagedGraph } from '../graph/paged-graph.js';
 import { writeAdjacency } from '../graph/write-adjacency.js';
+import { writeIdIndex } from '../ids/id-index.js';
 import { layOut } from '../layout/lay-out.js';
-import { encodeJson, streamPages } from '../pages/pages.js';
+import { type PageWriter, copyPages } from '../pages/pages.js';
 import type { Task } from '../task.js';
-import { nextGeneration, removeTree } from './generations.js';
-import { type Manifest, type Settings, syncDirectory, writeManifest } from './manifest.js';
-import { RocksPageWriter } from './rocks-pages.js';
-import { generationPath } from './store-paths.js';
+import type { Manifest, Settings } from './manifest.js';
+import { writeGeneration } from './write-generation.js';
 
 /**
  * Lays out any graph afresh as a new generation, which no reader sees until `StoreLock.switchTo` is given the result.
@@ -35,51 +29,21 @@ export async function buildFromScratch(
   task: Task,
 ): Promise<Manifest> {
   const { blockSize } = settings;
+  const tables = scratch.meta;
   const layout = await layOut(scratch, settings.layout, blockSize, task);
-  const generation = nextGeneration(store);
-  const directory = generationPath(store, generation);
-  const fingerprint = createHash('sha256')
-    .update(scratch.fingerprint)
-    .update(`${blockSize}`)
-    .update(layout ?? '')
-    .digest('hex');
-  const manifest: Manifest = { ...settings, generation, fingerprint };
-  const withdraw = atExit(() => removeTree(directory));
-  try {
-    mkdirSync(directory, { recursive: true });
-    const pages = await RocksPageWriter.create(directory);
-    try {
-      await task.phase('write', async () => {
-        const tables = scratch.meta;
-        const adjacency = await writeAdjacency(
-          scratch.pages,
-          tables,
-          pages,
-          { blockSize, compact: true, layout },
-          task,
-        );
-        const keys = [
-          ...edgeTableKeys(tables.rowCount),
-          ...[tables.ids, ...tables.vertexColumns, ...tables.edgeColumns].flatMap(columnKeys),
-        ];
-        for await (const [bytes, i] of streamPages(scratch.pages, keys)) {
-          pages.put(keys[i], bytes);
-          await pages.drain();
-        }
-        const meta: GraphMeta = { ...tables, ...adjacency, fingerprint };
-        pages.put(KEYS.meta, encodeJson(meta));
-        await pages.finish();
-      });
-    } finally {
-      await pages.close();
-    }
-    writeManifest(directory, manifest);
-    syncDirectory(dirname(directory));
-  } catch (error) {
-    removeTree(directory);
-    throw explainWriteError(error, store);
-  } finally {
-    withdraw();
+  scratch.resetCache(0);
+  task.reclaim();
+
+  async function fill(pages: PageWriter): Promise<GraphMeta> {
+    const adjacency = await writeAdjacency(scratch.pages, tables, pages, { blockSize, compact: true, layout }, task);
+    task.reclaim();
+    await copyPages(scratch.pages, tableKeys(tables), pages, task);
+    const idBuckets = await writeIdIndex(scratch.ids, tables.vertexCount, pages);
+    // Plans hold vertex numbers, so the same contents in another layout must not pass for this graph.
+    const hash = createHash('sha256')
+      .update(scratch.fingerprint)
+      .update(layout ?? '');
+    return { ...tables, ...adjacency, idBuckets, fingerprint: hash.digest('hex') };
   }
-  return manifest;
+  return writeGeneration(store, settings, fill, task);
 }

@@ -1,5 +1,5 @@
 import { readFileGraph } from '../graph/file-graph.js';
-import type { FileOptions } from '../formats/read-tables.js';
+import type { FileOptions } from '../formats/file-options.js';
 import type { Task } from '../task.js';
 import { buildFromScratch } from './build-generation.js';
 import { type Manifest, firstSettings, hasManifest, readManifest } from './manifest.js';

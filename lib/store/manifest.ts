@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { DamageError, InputError, codeOf, explainWriteError } from '../errors.js';
 import type { LayoutMethod } from '../layout/lay-out.js';
+import type { LayoutMetrics } from '../layout/measure-layout.js';
 import { damaged } from '../pages/pages.js';
 import { KB } from '../sizes.js';
 import { NAMES } from './store-paths.js';
@@ -29,6 +30,9 @@ export interface Manifest extends Settings {
   generation: string;
   /** Of the generation's pages, which ties them to this manifest. */
   fingerprint: string;
+  metrics: LayoutMetrics;
+  /** The CRC-32 of each of RocksDB's files. */
+  files: Record<string, number>;
 }
 
 /** The settings of a graph that owes nothing to what the store held before. */

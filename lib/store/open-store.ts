@@ -63,6 +63,11 @@ export async function leaseStoreRef(ref: StoreRef): Promise<Graph> {
   }
 }
 
+/** Opens a generation without its log. */
+export async function openGeneration(ref: StoreRef): Promise<PagedGraph> {
+  return (await openVersion(ref, generationManifest(ref))).base;
+}
+
 function generationManifest(ref: StoreRef): Manifest {
   const directory = generationPath(ref.path, ref.generation);
   if (existsSync(directory)) return readManifest(directory);

@@ -1,0 +1,49 @@
+import { closeSync, existsSync, openSync, readSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { crc32 } from 'node:zlib';
+import { adjacencyKeys, tableKeys } from '../graph/page-keys.js';
+import type { PagedGraph } from '../graph/paged-graph.js';
+import { damaged, streamPages } from '../pages/pages.js';
+import { MB } from '../sizes.js';
+import type { Task } from '../task.js';
+import type { Manifest } from './manifest.js';
+
+/** Reads every page of a generation, which checks it. Returns their number. */
+export async function checkPages(graph: PagedGraph, task: Task): Promise<number> {
+  const keys = [...adjacencyKeys(graph.meta, graph.blockStarts.length), ...tableKeys(graph.meta)];
+  for await (const [, i] of streamPages(graph.pages, keys, 64)) {
+    task.progress(i, keys.length);
+    await task.pause();
+  }
+  return keys.length;
+}
+
+/** The checksum of each file that RocksDB reads a generation from. It covers the bytes between the pages too. */
+export async function sumFiles(directory: string, task: Task): Promise<Manifest['files']> {
+  const files: Manifest['files'] = {};
+  for (const name of readdirSync(directory).sort()) {
+    if (/^CURRENT$|^MANIFEST-|\.sst$/.test(name)) files[name] = await sumFile(join(directory, name), task);
+  }
+  return files;
+}
+
+export async function checkFiles(directory: string, { files }: Manifest, task: Task): Promise<void> {
+  for (const [name, sum] of Object.entries(files)) {
+    if (!existsSync(join(directory, name))) throw damaged(directory, name, 'is missing');
+    if ((await sumFile(join(directory, name), task)) !== sum) throw damaged(directory, name);
+  }
+}
+
+async function sumFile(path: string, task: Task): Promise<number> {
+  const buffer = Buffer.allocUnsafe(MB);
+  const descriptor = openSync(path, 'r');
+  try {
+    let sum = 0;
+    for (let count; (count = readSync(descriptor, buffer)) > 0; await task.pause()) {
+      sum = crc32(buffer.subarray(0, count), sum);
+    }
+    return sum;
+  } finally {
+    closeSync(descriptor);
+  }
+}

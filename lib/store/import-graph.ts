@@ -1,0 +1,118 @@
+import { existsSync, readdirSync, rmdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { atExit } from '../cleanup.js';
+import { DamageError, InputError } from '../errors.js';
+import type { FileOptions } from '../formats/file-options.js';
+import { readFileGraph } from '../graph/file-graph.js';
+import { checkDirection } from '../graph/open-graph.js';
+import type { PagedGraph } from '../graph/paged-graph.js';
+import { Task, type TaskOptions } from '../task.js';
+import { buildFromScratch } from './build-generation.js';
+import { listGenerations, removeTree } from './generations.js';
+import { type StoreInfo, info } from './info.js';
+import { type LayoutOptions, checkLayoutOptions } from './layout-options.js';
+import { latestVersion, trimLog } from './log-hooks.js';
+import { type Settings, firstSettings, hasManifest, readManifest } from './manifest.js';
+import { openStore } from './open-store.js';
+import { StoreLock } from './store-lock.js';
+import { NAMES, generationPath, isStore } from './store-paths.js';
+
+export interface ImportOptions extends FileOptions, LayoutOptions, TaskOptions {
+  /** The store's directory. */
+  store: string;
+  /** Add the files' vertices and rows to those of an existing store. */
+  append?: boolean;
+  /** Put the files in the place of whatever the store holds. */
+  replace?: boolean;
+}
+
+/** Builds a store from graph files. If it fails or is killed, the store stays as it was. */
+export async function importGraph(
+  files: string | readonly string[],
+  options: ImportOptions,
+): Promise<StoreInfo & { seconds: Record<string, number> }> {
+  const paths = typeof files === 'string' ? [files] : files;
+  const { store, append, replace } = checkImport(paths, options);
+  const chosen = checkLayoutOptions(options);
+  return Task.run(options, async (task) => {
+    const existed = existsSync(store);
+    const lock = await StoreLock.take(store, { create: true });
+    const undo = (): void => removeUnfinished(store, existed);
+    const withdraw = atExit(undo);
+    try {
+      const present = hasManifest(store);
+      if (present && !append && !replace) {
+        throw new InputError(
+          `${store} already holds a store. Pass --append to add to it, or --replace to start again.`,
+        );
+      }
+      const { scratch, settings } = await (present && append ? readAppended : readAlone)(paths, options, task);
+      const built = await buildFromScratch(lock.store, scratch, { ...settings, ...chosen }, task).finally(() =>
+        scratch.close(),
+      );
+      lock.switchTo(built);
+      await trimLog(lock.store, built);
+      return { ...(await info(store)), seconds: task.seconds };
+    } finally {
+      withdraw();
+      await lock.release();
+      undo();
+    }
+  });
+}
+
+function checkImport(paths: readonly string[], options: ImportOptions): ImportOptions {
+  if (!options?.store) throw new InputError('Name the directory of the store with --store DIR.');
+  if (options.append && options.replace) throw new InputError('Pass --append or --replace, but not both.');
+  if (paths.length === 0 && !options.vertexFile?.length) throw new InputError('Name at least one file to import.');
+  const store = paths.find(isStore);
+  if (store !== undefined) {
+    throw new InputError(`${store} is a store, and import reads files. Write it out with "vicinity export" first.`);
+  }
+  return options;
+}
+
+interface Read {
+  scratch: PagedGraph;
+  settings: Settings;
+}
+
+async function readAlone(paths: readonly string[], options: ImportOptions, task: Task): Promise<Read> {
+  const settings = firstSettings((await lastKnownVersion(options.store)) + 1);
+  return { scratch: await readFileGraph(paths, options, task), settings };
+}
+
+async function readAppended(paths: readonly string[], options: ImportOptions, task: Task): Promise<Read> {
+  const { graph, manifest, version } = await openStore(options.store);
+  try {
+    checkDirection(options.store, graph.directed, options);
+    const settings = { ...manifest, version: version + 1, rewritten: version + 1, earlier: [] };
+    return { scratch: await readFileGraph(paths, { ...options, base: graph }, task), settings };
+  } finally {
+    await graph.close();
+  }
+}
+
+/** `--replace` is the remedy for damage, so this takes the version from whatever can still be read. */
+async function lastKnownVersion(store: string): Promise<number> {
+  const logs = join(store, NAMES.logs);
+  // A new origin must not name a log that is already there.
+  let version = Math.max(0, ...(existsSync(logs) ? readdirSync(logs) : []).map((origin) => Number(origin) || 0));
+  for (const directory of [store, ...listGenerations(store).map((name) => generationPath(store, name))]) {
+    try {
+      const manifest = readManifest(directory);
+      version = Math.max(version, manifest.version);
+      version = Math.max(version, await latestVersion(store, manifest));
+    } catch (error) {
+      if (!(error instanceof DamageError)) throw error;
+    }
+  }
+  return version;
+}
+
+/** A first import that fails leaves no trace. */
+function removeUnfinished(store: string, existed: boolean): void {
+  if (hasManifest(store) || listGenerations(store).length > 0) return;
+  for (const name of [NAMES.generations, NAMES.lock]) removeTree(join(store, name));
+  if (!existed && existsSync(store) && readdirSync(store).length === 0) rmdirSync(store);
+}

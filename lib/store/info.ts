@@ -1,0 +1,75 @@
+import { readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import type { ColumnType } from '../columns/column.js';
+import type { ColumnSource } from '../columns/paged-column.js';
+import { codeOf } from '../errors.js';
+import type { LayoutMethod } from '../layout/lay-out.js';
+import type { LayoutMetrics } from '../layout/measure-layout.js';
+import { describeLog } from './log-hooks.js';
+import { STORE_FORMAT } from './manifest.js';
+import { openStore } from './open-store.js';
+
+export interface StoreInfo {
+  vertices: number;
+  /** Distinct edges, or arcs if directed, loops left out. */
+  edges: number;
+  directed: boolean;
+  /** Rises with every change to the graph. */
+  version: number;
+  vertexAttributes: Record<string, ColumnType>;
+  edgeAttributes: Record<string, ColumnType>;
+  /** Edge rows in the blocks, with loops and repeats. This, `loops`, `blocks` and `layout` leave out the log. */
+  rows: number;
+  loops: number;
+  blocks: number;
+  blockSize: number;
+  layout: { method: LayoutMethod } & LayoutMetrics;
+  /** The size of the store's directory. */
+  bytes: number;
+  format: number;
+  /** Present once the store has been fed from Kafka. */
+  log?: Awaited<ReturnType<typeof describeLog>>;
+}
+
+/** Describes a store's latest version. It reads no blocks unless the log holds changes. */
+export async function info(store: string): Promise<StoreInfo> {
+  const { graph, base, manifest, version } = await openStore(store);
+  try {
+    const log = await describeLog(store, manifest);
+    return {
+      vertices: graph.vertexCount,
+      edges: graph.edgeCount,
+      directed: graph.directed,
+      version,
+      vertexAttributes: typesOf(graph.vertexColumns),
+      edgeAttributes: typesOf(graph.edgeColumns),
+      rows: base.meta.rowCount,
+      loops: base.meta.loopCount,
+      blocks: base.blockStarts.length,
+      blockSize: manifest.blockSize,
+      layout: { method: manifest.layout, ...manifest.metrics },
+      bytes: sizeOf(store),
+      format: STORE_FORMAT,
+      ...(log && { log }),
+    };
+  } finally {
+    await graph.close();
+  }
+}
+
+function typesOf(columns: readonly ColumnSource[]): Record<string, ColumnType> {
+  return Object.fromEntries(columns.map(({ name, type }) => [name, type]));
+}
+
+function sizeOf(path: string): number {
+  try {
+    const stats = statSync(path);
+    return stats.isDirectory()
+      ? readdirSync(path).reduce((sum, name) => sum + sizeOf(join(path, name)), 0)
+      : stats.size;
+  } catch (error) {
+    // A writer may remove files meanwhile.
+    if (codeOf(error) === 'ENOENT' || codeOf(error) === 'EACCES') return 0;
+    throw error;
+  }
+}
