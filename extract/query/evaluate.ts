@@ -44,13 +44,7 @@ export async function matchAmong(predicate: Predicate, graph: Graph, vertices: U
     name,
     isDegree(name) ? degreePages(graph, ordered) : gatheredPages(columnOf(predicate, name, graph), positions),
   ]);
-  const passing = new Uint32Array(ordered.length);
-  let count = 0;
-  for await (const indexes of scan(tree, columns, ordered.length)) {
-    passing.set(pick(ordered, indexes), count);
-    count += indexes.length;
-  }
-  return passing.subarray(0, count);
+  return keepPassing(tree, columns, ordered);
 }
 
 /** The edge rows that pass an edge predicate. Removed rows may be among them, but no adjacency list names those. */
@@ -64,6 +58,26 @@ export async function matchRows(predicate: Predicate, graph: Graph, task: Task):
     await task.pause();
   }
   return passing;
+}
+
+/** Those of `rows` (rising) that pass an edge predicate. Reads only the pages that describe them. */
+export async function matchRowsAmong(predicate: Predicate, graph: Graph, rows: Uint32Array): Promise<Uint32Array> {
+  const tree = checkPredicate(predicate, graph);
+  const columns = predicate.names.map((name): [Name, Pages] => [
+    name,
+    gatheredPages(columnOf(predicate, name, graph), rows),
+  ]);
+  return keepPassing(tree, columns, rows);
+}
+
+async function keepPassing(tree: Node, columns: [Name, Pages][], items: Uint32Array): Promise<Uint32Array> {
+  const passing = new Uint32Array(items.length);
+  let count = 0;
+  for await (const indexes of scan(tree, columns, items.length)) {
+    passing.set(pick(items, indexes), count);
+    count += indexes.length;
+  }
+  return passing.subarray(0, count);
 }
 
 function isDegree({ name, builtIn }: Name): boolean {
@@ -85,8 +99,8 @@ async function* degreePages(graph: Graph, vertices: Uint32Array): AsyncGenerator
   }
 }
 
-async function* gatheredPages(source: ColumnSource, positions: Uint32Array): AsyncGenerator<{ column: Column }> {
-  for (let from = 0; from < positions.length; from += BATCH) {
-    yield { column: await source.gather(positions.subarray(from, from + BATCH)) };
+async function* gatheredPages(source: ColumnSource, indexes: Uint32Array): AsyncGenerator<{ column: Column }> {
+  for (let from = 0; from < indexes.length; from += BATCH) {
+    yield { column: await source.gather(indexes.subarray(from, from + BATCH)) };
   }
 }

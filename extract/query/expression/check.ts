@@ -57,6 +57,7 @@ export function checkTypes(predicate: Predicate, typeOf: (name: Name) => ColumnT
           throw fail(node, `only a list or text can contain something, and ${describe(whole)}. Compare it with =.`);
         }
         const [left, right] = agree(whole, single(node.right), true);
+        if (left.kind === 'asNumber') throw fail(right, 'an id is text, so it can contain only text.');
         return test({ left, right });
       }
     }
