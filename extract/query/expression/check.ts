@@ -56,8 +56,11 @@ export function checkTypes(predicate: Predicate, typeOf: (name: Name) => ColumnT
         if (!whole.list && whole.type !== 'text' && whole.type !== 'unknown') {
           throw fail(node, `only a list or text can contain something, and ${describe(whole)}. Compare it with =.`);
         }
-        const [left, right] = agree(whole, single(node.right), true);
-        if (left.kind === 'asNumber') throw fail(right, 'an id is text, so it can contain only text.');
+        const part = single(node.right);
+        if (!whole.list && whole.type === 'text' && part.type !== 'text' && part.type !== 'unknown') {
+          throw fail(part.node, `${describe(whole)}, which can contain only text, but ${describe(part)}.`);
+        }
+        const [left, right] = agree(whole, part, true);
         return test({ left, right });
       }
     }
