@@ -1,0 +1,60 @@
+import type { Direction } from "../../extract/query/query.js";
+import type { Value } from "../../lib/columns/column.js";
+
+/** All of a subgraph's lists in two arrays: those of `v` are `targets` from `offsets[v]` to `offsets[v + 1]`. */
+export interface Adjacency {
+  readonly offsets: Uint32Array;
+  readonly targets: Uint32Array;
+}
+
+/**
+ * One subgraph: a simple graph on the vertices `0` to `vertexCount - 1`. The roots come first, and the rest follow in
+ * the order of the graph's input. The object and its arrays are reused, so they last only until `run` returns.
+ */
+export interface Subgraph {
+  readonly vertexCount: number;
+  /** Arcs, when directed. */
+  readonly edgeCount: number;
+  /** Pairs of vertices that are joined, in either direction or both. */
+  readonly undirectedEdgeCount: number;
+  readonly directed: boolean;
+  /** Whether the query's `fanout` left a neighbor out. */
+  readonly truncated: boolean;
+  /** The first root. A group has none, and reading this throws. */
+  readonly root: number;
+  /** One vertex, two for a pair, none for a group. */
+  readonly roots: readonly number[];
+  /** The names of the attributes that were loaded. */
+  readonly vertexAttributes: readonly string[];
+  readonly edgeAttributes: readonly string[];
+
+  /** How many hops from the nearest root the vertex was reached. */
+  hop(v: number): number;
+  /** In either direction, each once, sorted. */
+  neighbors(v: number): Uint32Array;
+  outNeighbors(v: number): Uint32Array;
+  inNeighbors(v: number): Uint32Array;
+  degree(v: number): number;
+  outDegree(v: number): number;
+  inDegree(v: number): number;
+  /** When directed, whether there is an arc from `u` to `v`. */
+  hasEdge(u: number, v: number): boolean;
+  /** Every list at once, for programs that sweep the edges many times. Default direction: both. */
+  adjacency(direction?: Direction): Adjacency;
+
+  id(v: number): string;
+  /** Undefined where the value is missing. `T` is the caller's word for the column's type, and is not checked. */
+  attr<T extends Value = Value>(v: number, name: string): T | undefined;
+  /** The value on the last row of the edge. */
+  edgeAttr<T extends Value = Value>(
+    u: number,
+    v: number,
+    name: string,
+  ): T | undefined;
+  /** The value on every row of the edge that passes the query's filter, in input order. */
+  edgeAttrs<T extends Value = Value>(
+    u: number,
+    v: number,
+    name: string,
+  ): (T | undefined)[];
+}

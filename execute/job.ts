@@ -1,0 +1,54 @@
+import type { Query } from "../extract/query/load-query.js";
+import type { Graph } from "../lib/graph/graph.js";
+import type { Task } from "../lib/task.js";
+import type { PlanOptions } from "./plan.js";
+import type { LoadedProgram } from "./program/load-program.js";
+import type { Params } from "./program/params.js";
+import type { Failure } from "./results/result-file.js";
+import type { Results } from "./results/results.js";
+
+export interface RunOptions extends PlanOptions {
+  params?: Params;
+  /** Seconds that the program may spend on one subgraph. */
+  timeout?: number;
+  /** What to do when the program fails on a subgraph. Default: stop. */
+  onError?: "stop" | "skip";
+}
+
+export interface RunStats {
+  program: string;
+  rows: number;
+  /** How many subgraphs the program was given. */
+  subgraphs: number;
+  bins: number;
+  /** Bins whose results an earlier run had left in the work directory. */
+  binsResumed: number;
+  /** Subgraphs left out because they fit no bin. */
+  oversized: number;
+  /** Subgraphs left out because the program failed on them. */
+  failures: Failure[];
+  /** Adjacency blocks fetched, by the planner and the executors. */
+  blocksRead: number;
+  /** The store's version that the rows describe. */
+  version?: number;
+  /** Wall time by phase. */
+  seconds: Record<string, number>;
+  /** Inside the `execute` phase, summed over executors. */
+  executorSeconds?: { load: number; compute: number };
+}
+
+/** What a run starts from. */
+export interface Job {
+  program: LoadedProgram;
+  query: Query;
+  options: RunOptions;
+  task: Task;
+  /** Opens the graph. The run closes it. */
+  openGraph(): Promise<Graph>;
+}
+
+/** What a run ends with. */
+export interface Outcome {
+  results: Results;
+  stats: Partial<RunStats>;
+}

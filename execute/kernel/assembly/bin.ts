@@ -1,0 +1,282 @@
+/*
+ * The half of the kernel that works inside a bin's shared memory. This is AssemblyScript.
+ *
+ * A bin numbers its vertices by roughly falling degree. A vertex's half list is its neighbors of lower number, so the
+ * half lists of a subgraph's members hold each of its edges once, and none of them is long. A row is
+ *   three sizes in bytes | packed words | plain entries of the half list | entries of the other neighbors, if hops need them
+ * A packed word is a 4-byte offset into the marks and a 64-bit mask, used where it stands for three entries or more.
+ * Marks and masks have one bit for each vertex, or two (out, in) in a directed bin.
+ *
+ * Each thread has its own instance, and so its own globals. Nothing here may use static data or the heap.
+ */
+import { get, set } from './words';
+
+const HEADER: usize = 12;
+const WORD: usize = 12;
+const EVEN: u64 = 0x5555555555555555;
+
+let directed = false;
+let vertexCount: u32 = 0;
+let rows: usize = 0;
+let slotOf: usize = 0;
+let bySlot: usize = 0;
+let excluded: usize = 0;
+
+let marks: usize = 0;
+let members: usize = 0;
+let ordered: usize = 0;
+let spare: usize = 0;
+let memberCount: u32 = 0;
+let arcCount: u64 = 0;
+let nextToCollect: u32 = 0;
+
+export function attachBin(isDirected: bool, count: u32, rowsAt: usize, slotOfAt: usize, bySlotAt: usize, excludedAt: usize): void {
+  directed = isDirected;
+  vertexCount = count;
+  rows = rowsAt;
+  slotOf = slotOfAt;
+  bySlot = bySlotAt;
+  excluded = excludedAt;
+}
+
+/** The marks must be clear. */
+export function attachScratch(marksAt: usize, membersAt: usize, orderedAt: usize, spareAt: usize): void {
+  marks = marksAt;
+  members = membersAt;
+  ordered = orderedAt;
+  spare = spareAt;
+  memberCount = 0;
+}
+
+function wordOf(v: u32, wide: bool): usize {
+  return <usize>(wide ? v >> 5 : v >> 6) << 3;
+}
+
+function bitsOf(v: u32, direction: u32, wide: bool): u64 {
+  return wide ? (<u64>direction) << (<u64>(v << 1)) : (<u64>1) << (<u64>v);
+}
+
+/** One bit for each vertex that a mask names. */
+function verticesIn(mask: u64, wide: bool): u64 {
+  return wide ? (mask | (mask >> 1)) & EVEN : mask;
+}
+
+function vertexAt(word: usize, bit: u32, wide: bool): u32 {
+  return wide ? ((<u32>word) << 2) + (bit >> 1) : ((<u32>word) << 3) + bit;
+}
+
+function mark(bits: usize, v: u32, direction: u32, wide: bool): void {
+  const at = bits + wordOf(v, wide);
+  store<u64>(at, load<u64>(at) | bitsOf(v, direction, wide));
+}
+
+function isMarked(bits: usize, v: u32, wide: bool): u32 {
+  return <u32>(load<u64>(bits + wordOf(v, wide)) >> (<u64>(wide ? v << 1 : v))) & 1;
+}
+
+/** Keeps hops out of a vertex. It can still be a root. */
+export function exclude(v: u32): void {
+  mark(excluded, v, 3, directed);
+}
+
+/** Writes a row at `row`, from a half list left in `members` and other entries left in `ordered`. Returns its size. */
+export function packRow(v: u32, lowerCount: u32, upperCount: u32, row: usize): u32 {
+  const wide = directed;
+  for (let i: u32 = 0; i < lowerCount; i++) mark(marks, get(members, i) >> 2, get(members, i) & 3, wide);
+  let at = row + HEADER;
+  let plainCount: u32 = 0;
+  for (let i: u32 = 0; i < lowerCount; i++) {
+    const entry = get(members, i);
+    const word = wordOf(entry >> 2, wide);
+    const mask = load<u64>(marks + word);
+    if (popcnt(verticesIn(mask, wide)) >= 3) {
+      store<u32>(at, <u32>word);
+      store<u64>(at, mask, 4);
+      store<u64>(marks + word, 0);
+      at += WORD;
+    } else if (mask != 0) {
+      set(members, plainCount++, entry);
+    }
+  }
+  store<u32>(row, <u32>(at - row - HEADER));
+  store<u32>(row, plainCount << 2, 4);
+  store<u32>(row, upperCount << 2, 8);
+  for (let i: u32 = 0; i < plainCount; i++, at += 4) {
+    store<u32>(at, get(members, i));
+    store<u64>(marks + wordOf(get(members, i) >> 2, wide), 0);
+  }
+  for (let i: u32 = 0; i < upperCount; i++, at += 4) store<u32>(at, get(ordered, i));
+  set(rows, v, <u32>row);
+  return <u32>(at - row);
+}
+
+function clearMarks(): void {
+  const wide = directed;
+  for (let i: u32 = 0; i < memberCount; i++) store<u64>(marks + wordOf(get(members, i), wide), 0);
+}
+
+/** Makes a listed set of vertices the members. */
+export function adopt(list: usize, count: u32): void {
+  clearMarks();
+  for (let i: u32 = 0; i < count; i++) {
+    set(members, i, get(list, i));
+    mark(marks, get(list, i), 3, directed);
+  }
+  memberCount = count;
+}
+
+function visit(v: u32, follow: u32, count: u32, wide: bool): u32 {
+  const row = <usize>get(rows, v);
+  const followed: u64 = wide ? EVEN * follow : ~(<u64>0);
+  const seen = marks;
+  const barred = excluded;
+  const list = members;
+  let at = row + HEADER;
+  for (const end = at + load<u32>(row); at < end; at += WORD) {
+    const word = <usize>load<u32>(at);
+    const before = load<u64>(seen + word);
+    let fresh = verticesIn(load<u64>(at, 4) & followed & ~before & ~load<u64>(barred + word), wide);
+    store<u64>(seen + word, before | (wide ? fresh * 3 : fresh));
+    for (; fresh != 0; fresh &= fresh - 1) set(list, count++, vertexAt(word, <u32>ctz(fresh), wide));
+  }
+  for (const end = at + load<u32>(row, 4) + load<u32>(row, 8); at < end; at += 4) {
+    const entry = load<u32>(at);
+    const w = entry >> 2;
+    if ((entry & follow) == 0 || (isMarked(seen, w, wide) | isMarked(barred, w, wide)) != 0) continue;
+    mark(seen, w, 3, wide);
+    set(list, count++, w);
+  }
+  return count;
+}
+
+/** Makes the vertices within `hops` of a root the members, and writes where each hop's end at `levels`. */
+export function expand(root: u32, hops: u32, follow: u32, levels: usize): u32 {
+  clearMarks();
+  set(members, 0, root);
+  mark(marks, root, 3, directed);
+  let count: u32 = 1;
+  set(levels, 0, 1);
+  for (let hop: u32 = 1, from: u32 = 0; hop <= hops && from < count; hop++) {
+    for (const to = count; from < to; from++) {
+      const v = get(members, from);
+      count = directed ? inline.always(visit(v, follow, count, true)) : inline.always(visit(v, 3, count, false));
+    }
+    set(levels, hop, count);
+  }
+  return (memberCount = count);
+}
+
+function count(wide: bool): u64 {
+  const seen = marks;
+  const table = rows;
+  let pairs: u64 = 0;
+  let arcs: u64 = 0;
+  for (let member = members, last = member + ((<usize>memberCount) << 2); member < last; member += 4) {
+    const row = <usize>get(table, load<u32>(member));
+    let at = row + HEADER;
+    for (const end = at + load<u32>(row); at < end; at += WORD) {
+      const inside = load<u64>(at, 4) & load<u64>(seen + load<u32>(at));
+      pairs += popcnt(verticesIn(inside, wide));
+      if (wide) arcs += popcnt(inside);
+    }
+    for (const end = at + load<u32>(row, 4); at < end; at += 4) {
+      const entry = load<u32>(at);
+      const inside = isMarked(seen, entry >> 2, wide);
+      pairs += inside;
+      if (wide) arcs += popcnt(entry & (inside * 3));
+    }
+  }
+  arcCount = wide ? arcs : pairs;
+  return pairs;
+}
+
+/** The number of pairs of members that an edge joins. */
+export function countPairs(): f64 {
+  return <f64>(directed ? inline.always(count(true)) : inline.always(count(false)));
+}
+
+/** The arcs that the last `countPairs` met. */
+export function countedArcs(): f64 {
+  return <f64>arcCount;
+}
+
+/** Fills `ordered` with the members: the roots, then the rest in input order. */
+export function order(rootCount: u32): void {
+  const length = memberCount - rootCount;
+  const target = ordered + ((<usize>rootCount) << 2);
+  for (let i: u32 = 0; i < rootCount; i++) set(ordered, i, get(members, i));
+  let keys = target;
+  if (length <= 48) {
+    for (let i: u32 = 0; i < length; i++) {
+      const key = get(slotOf, get(members, rootCount + i));
+      let j = i;
+      for (; j > 0 && get(keys, j - 1) > key; j--) set(keys, j, get(keys, j - 1));
+      set(keys, j, key);
+    }
+  } else {
+    for (let i: u32 = 0; i < length; i++) set(keys, i, get(slotOf, get(members, rootCount + i)));
+    const starts = spare;
+    let other = spare + 1024;
+    for (let shift: u32 = 0; shift < 32 - clz(vertexCount); shift += 8) {
+      for (let digit: u32 = 0; digit < 128; digit++) store<u64>(starts + ((<usize>digit) << 3), 0);
+      for (let i: u32 = 0; i < length; i++) {
+        const digit = (get(keys, i) >> shift) & 255;
+        set(starts, digit, get(starts, digit) + 1);
+      }
+      for (let digit: u32 = 0, sum: u32 = 0; digit < 256; digit++) {
+        const size = get(starts, digit);
+        set(starts, digit, sum);
+        sum += size;
+      }
+      for (let i: u32 = 0; i < length; i++) {
+        const key = get(keys, i);
+        const place = get(starts, (key >> shift) & 255);
+        set(starts, (key >> shift) & 255, place + 1);
+        set(other, place, key);
+      }
+      const filled = other;
+      other = keys;
+      keys = filled;
+    }
+  }
+  for (let i: u32 = 0; i < length; i++) set(target, i, get(bySlot, get(keys, i)));
+  nextToCollect = 0;
+}
+
+function collectSome(enough: usize, wide: bool): usize {
+  const seen = marks;
+  let out = spare;
+  let i = nextToCollect;
+  for (; i < memberCount && out - spare < enough; i++) {
+    const v = get(ordered, i);
+    const row = <usize>get(rows, v);
+    const head = out;
+    out += 8;
+    let at = row + HEADER;
+    for (const end = at + load<u32>(row); at < end; at += WORD) {
+      const word = <usize>load<u32>(at);
+      const inside = load<u64>(at, 4) & load<u64>(seen + word);
+      for (let left = verticesIn(inside, wide); left != 0; left &= left - 1, out += 4) {
+        const bit = ctz(left);
+        store<u32>(out, (vertexAt(word, <u32>bit, wide) << 2) | (wide ? <u32>(inside >> bit) & 3 : 3));
+      }
+    }
+    for (const end = at + load<u32>(row, 4); at < end; at += 4) {
+      const entry = load<u32>(at);
+      store<u32>(out, entry);
+      out += <usize>isMarked(seen, entry >> 2, wide) << 2;
+    }
+    store<u32>(head, v);
+    store<u32>(head, <u32>(out - head - 8), 4);
+  }
+  nextToCollect = i;
+  return out - spare;
+}
+
+/**
+ * Writes records to `spare` for the next members in order, until it holds `enough` bytes, and returns their size: 0
+ * at the end. A record is a vertex, a size in bytes, and the entries of its half list that stay inside the subgraph.
+ */
+export function collect(enough: usize): u32 {
+  return <u32>(directed ? inline.always(collectSome(enough, true)) : inline.always(collectSome(enough, false)));
+}

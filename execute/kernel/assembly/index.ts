@@ -1,0 +1,13 @@
+export {
+  adopt,
+  attachBin,
+  attachScratch,
+  collect,
+  countPairs,
+  countedArcs,
+  exclude,
+  expand,
+  order,
+  packRow,
+} from "./bin";
+export { buildLists, selectLists } from "./local";

@@ -1,0 +1,174 @@
+import {
+  DATE,
+  INFINITE,
+  JSON_VALUE,
+  LONG,
+  MISSING,
+  PLAIN,
+  TEXT,
+} from "../results/cell.js";
+import type { MergedCursor, RowCursor } from "../results/row-cursor.js";
+
+const FLUSH_BYTES = 2 ** 18;
+const FORMULA = /^\s*[=+\-@]|^[\t\r]/;
+const NUMERIC = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+
+/** Turns encoded rows into CSV, TSV or JSON Lines. Most cells are already in their final form, and are only copied. */
+export class TextFormatter {
+  rows = 0;
+  /** How many cells were given an apostrophe. */
+  guarded = 0;
+  private out = Buffer.allocUnsafeSlow(2 * FLUSH_BYTES);
+  private used = 0;
+  private readonly json: boolean;
+  private readonly delimiter: string;
+  private readonly needsQuotes: RegExp;
+  private readonly rawText: boolean;
+  private readonly columnIndexes: Map<string, number>;
+  private readonly labels: Buffer[];
+  private readonly layouts = new WeakMap<readonly string[], number[]>();
+  private keys: readonly string[] = [];
+  private layout: number[] = [];
+  /** By column: where the present row's cell starts, or -1. */
+  private readonly places: Int32Array;
+
+  constructor(
+    columns: readonly string[],
+    { format, rawText = false }: { format: string; rawText?: boolean },
+  ) {
+    this.json = format === "jsonl";
+    this.delimiter = format === "tsv" ? "\t" : ",";
+    this.needsQuotes = format === "tsv" ? /["\t\r\n]/ : /[",\r\n]/;
+    this.rawText = rawText;
+    this.columnIndexes = new Map(columns.map((name, i) => [name, i]));
+    this.labels = columns.map((name, i) =>
+      Buffer.from(`${i === 0 ? "{" : ","}${JSON.stringify(name)}:`),
+    );
+    this.places = new Int32Array(columns.length);
+    if (!this.json)
+      this.addString(
+        `${columns.map((name) => this.quote(this.guard(name))).join(this.delimiter)}\n`,
+      );
+  }
+
+  /** Formats rows until there are enough to write. Says whether any may be left. */
+  fill(merged: MergedCursor): boolean {
+    while (this.used < FLUSH_BYTES) {
+      const cursor = merged.next();
+      if (!cursor) return false;
+      this.findCells(cursor);
+      if (this.json) this.addJsonRow(cursor.bytes);
+      else this.addDelimitedRow(cursor.bytes);
+      this.rows++;
+    }
+    return true;
+  }
+
+  /** The text so far. It lasts until the next `fill`. */
+  take(): Uint8Array {
+    const bytes = this.out.subarray(0, this.used);
+    this.used = 0;
+    return bytes;
+  }
+
+  private findCells({ keys, bytes, start }: RowCursor): void {
+    if (keys !== this.keys) {
+      this.keys = keys;
+      this.layout =
+        this.layouts.get(keys) ??
+        keys.map((key) => this.columnIndexes.get(key) as number);
+      this.layouts.set(keys, this.layout);
+      this.places.fill(-1);
+    }
+    const { layout, places } = this;
+    for (let i = 0, at = start; i < layout.length; i++) {
+      places[layout[i]] = at;
+      at +=
+        bytes[at + 1] === LONG
+          ? 6 + bytes.readUInt32LE(at + 2)
+          : 2 + bytes[at + 1];
+    }
+  }
+
+  private addDelimitedRow(bytes: Buffer): void {
+    const { places } = this;
+    const delimiter = this.delimiter.charCodeAt(0);
+    for (let column = 0; column < places.length; column++) {
+      const at = places[column];
+      const tag = at < 0 ? MISSING : bytes[at];
+      if (tag === TEXT)
+        this.addString(this.quote(this.guard(textAt(bytes, at))));
+      else if (
+        tag === JSON_VALUE ||
+        (tag !== MISSING && bytes[at + 1] === LONG)
+      )
+        this.addString(this.quote(textAt(bytes, at)));
+      else if (tag !== MISSING)
+        this.addBytes(bytes, at + 2, at + 2 + bytes[at + 1]);
+      this.addByte(column === places.length - 1 ? 10 : delimiter);
+    }
+  }
+
+  private addJsonRow(bytes: Buffer): void {
+    const { places, labels } = this;
+    for (let column = 0; column < places.length; column++) {
+      const at = places[column];
+      if (at < 0) continue;
+      const tag = bytes[at];
+      this.addBytes(labels[column], 0, labels[column].length);
+      if (tag === MISSING) this.addString("null");
+      else if (tag === TEXT) this.addString(JSON.stringify(textAt(bytes, at)));
+      // JSON has no word for infinity, but its readers take this number for it.
+      else if (tag === INFINITE)
+        this.addString(textAt(bytes, at).replace("Infinity", "1e999"));
+      else if (bytes[at + 1] === LONG) this.addString(textAt(bytes, at));
+      else {
+        if (tag === PLAIN || tag === DATE) this.addByte(34);
+        this.addBytes(bytes, at + 2, at + 2 + bytes[at + 1]);
+        if (tag === PLAIN || tag === DATE) this.addByte(34);
+      }
+    }
+    this.addByte(125);
+    this.addByte(10);
+  }
+
+  private guard(text: string): string {
+    if (this.rawText || !FORMULA.test(text) || NUMERIC.test(text)) return text;
+    this.guarded++;
+    return `'${text}`;
+  }
+
+  private quote(text: string): string {
+    return this.needsQuotes.test(text)
+      ? `"${text.replaceAll('"', '""')}"`
+      : text;
+  }
+
+  private addByte(byte: number): void {
+    this.makeRoom(1)[this.used++] = byte;
+  }
+
+  private addBytes(bytes: Uint8Array, from: number, to: number): void {
+    const out = this.makeRoom(to - from);
+    let used = this.used;
+    for (let i = from; i < to; i++) out[used++] = bytes[i];
+    this.used = used;
+  }
+
+  private addString(text: string): void {
+    const out = this.makeRoom(3 * text.length);
+    this.used += out.write(text, this.used);
+  }
+
+  private makeRoom(length: number): Buffer {
+    if (this.used + length > this.out.length)
+      this.out = Buffer.concat([this.out], 2 * (this.used + length));
+    return this.out;
+  }
+}
+
+function textAt(bytes: Buffer, at: number): string {
+  if (bytes[at + 1] !== LONG)
+    return bytes.toString("utf8", at + 2, at + 2 + bytes[at + 1]);
+  return bytes.toString("utf8", at + 6, at + 6 + bytes.readUInt32LE(at + 2));
+}

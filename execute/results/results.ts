@@ -1,0 +1,107 @@
+import type { Task } from "../../lib/task.js";
+import { LONG, type Row, decodeCell } from "./cell.js";
+import {
+  type Failure,
+  type ResultSummary,
+  RowWriter,
+  readSummary,
+} from "./result-file.js";
+import { MergedCursor, RowCursor } from "./row-cursor.js";
+
+/** The most files that are read at once. More are first merged in groups. */
+const FAN_IN = 96;
+
+/** The rows of a finished job, on disk. They can be read any number of times while the task lasts. */
+export class Results {
+  private constructor(
+    private readonly files: { path: string; summary: ResultSummary }[],
+    /** The declared columns, then the others in the order of their first use. */
+    readonly columns: string[],
+    readonly rowCount: number,
+    readonly failures: Failure[],
+  ) {}
+
+  static async open(
+    paths: readonly string[],
+    declared: readonly string[],
+    task: Task,
+  ): Promise<Results> {
+    const files = paths.map((path) => ({ path, summary: readSummary(path) }));
+    const summaries = files.map((file) => file.summary);
+    const used = summaries
+      .flatMap((summary) => summary.keys)
+      .sort((a, b) => a[1] - b[1]);
+    const failures = summaries
+      .flatMap((summary) => summary.failures)
+      .sort((a, b) => a.index - b.index);
+    while (files.length > FAN_IN) {
+      const path = await mergeFiles(files.splice(0, FAN_IN), task);
+      files.push({ path, summary: readSummary(path) });
+    }
+    return new Results(
+      files,
+      [...new Set([...declared, ...used.map(([key]) => key)])],
+      summaries.reduce((sum, summary) => sum + summary.rows, 0),
+      failures.map(({ id, message }) => ({ id, message })),
+    );
+  }
+
+  /** The rows in their encoded form. Close it when done. */
+  cursor(): MergedCursor {
+    return openFiles(this.files);
+  }
+
+  *rows(): Generator<Row, void> {
+    const merged = this.cursor();
+    try {
+      for (let cursor = merged.next(); cursor; cursor = merged.next())
+        yield decodeRow(cursor);
+    } finally {
+      merged.close();
+    }
+  }
+}
+
+export function decodeRow({ bytes, keys, start }: RowCursor): Row {
+  const row: Row = {};
+  let at = start;
+  for (const key of keys) {
+    const tag = bytes[at++];
+    let length = bytes[at++];
+    if (length === LONG) [length, at] = [bytes.readUInt32LE(at), at + 4];
+    const value = decodeCell(tag, bytes.toString("utf8", at, (at += length)));
+    if (key === "__proto__")
+      Object.defineProperty(row, key, { value, enumerable: true });
+    else row[key] = value;
+  }
+  return row;
+}
+
+function openFiles(
+  files: { path: string; summary: ResultSummary }[],
+): MergedCursor {
+  return new MergedCursor(
+    files.map(({ path, summary }) => new RowCursor(path, summary.chunks)),
+  );
+}
+
+async function mergeFiles(
+  files: { path: string; summary: ResultSummary }[],
+  task: Task,
+): Promise<string> {
+  const writer = new RowWriter(task.scratchPath("merged"), []);
+  const merged = openFiles(files);
+  try {
+    for (let cursor = merged.next(), rows = 0; cursor; cursor = merged.next()) {
+      writer.addEncoded(
+        cursor.index,
+        cursor.keys,
+        cursor.bytes.subarray(cursor.start, cursor.end),
+      );
+      if (++rows % 2 ** 16 === 0) await task.pause();
+    }
+  } finally {
+    merged.close();
+  }
+  return writer.finish();
+}
