@@ -1,0 +1,39 @@
+import {
+  accessSync,
+  constants,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
+import { dirname } from "node:path";
+import { InputError, RunError } from "vicinity";
+
+/** For a small file that is written after a job, such as --stats. Checks the path now, so that no long job is wasted. */
+export function reportFile(
+  path: string | undefined,
+  flag: string,
+): (text: string) => void {
+  if (path === undefined) return () => {};
+  try {
+    accessSync(dirname(path), constants.W_OK);
+  } catch {
+    throw new InputError(
+      `${flag} ${path}: its folder does not exist or cannot be written. Choose another place.`,
+    );
+  }
+  const existing = statSync(path, { throwIfNoEntry: false });
+  if (existing?.isDirectory())
+    throw new InputError(`${flag} ${path}: that is a folder. Name a file.`);
+  const draft =
+    existing && !existing.isFile() ? path : `${path}.${process.pid}.part`;
+  return (text) => {
+    try {
+      writeFileSync(draft, text);
+      if (draft !== path) renameSync(draft, path);
+    } catch (error) {
+      if (draft !== path) rmSync(draft, { force: true });
+      throw new RunError(`Cannot write ${path}: ${(error as Error).message}`);
+    }
+  };
+}

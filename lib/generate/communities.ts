@@ -1,0 +1,64 @@
+/*
+ * Planted communities, with sizes drawn evenly from a range. A row starts at any vertex, and ends at another vertex of
+ * the same community with probability `inside`, or else anywhere.
+ */
+import { InputError } from "../errors.js";
+import { MAX_VERTICES } from "../ids/id-table.js";
+import type { Random } from "../random.js";
+import { checkInteger } from "../sizes.js";
+import type { Model } from "./model.js";
+
+export interface CommunitiesOptions {
+  /** Default: 10,000. */
+  vertices?: number;
+  /** Default: 25 for each vertex. */
+  rows?: number;
+  /** The share of rows that stay inside a community. Default: 0.8. */
+  inside?: number;
+  /** The sizes of communities. Default: 20 to 500. */
+  minSize?: number;
+  maxSize?: number;
+}
+
+export function communities(
+  options: CommunitiesOptions,
+  random: Random,
+): Model {
+  const {
+    vertices = 10_000,
+    rows = 25 * vertices,
+    inside = 0.8,
+    minSize = 20,
+    maxSize = Math.max(500, minSize),
+  } = options;
+  checkInteger(vertices, "--vertices", 2, MAX_VERTICES);
+  checkInteger(maxSize, "--max-size", checkInteger(minSize, "--min-size", 2));
+  if (!(inside >= 0 && inside <= 1))
+    throw new InputError(
+      `--inside must be a share from 0 to 1, not ${inside}.`,
+    );
+
+  const starts = [0];
+  const communityOf = new Uint32Array(vertices);
+  for (let start = 0; start < vertices; starts.push(start)) {
+    const end = start + minSize + random.below(maxSize - minSize + 1);
+    const stop = vertices - end < minSize ? vertices : end;
+    communityOf.fill(starts.length - 1, start, stop);
+    start = stop;
+  }
+  return {
+    vertices,
+    rows: checkInteger(rows, "--rows", 1),
+    draw(ends) {
+      const source = (ends[0] = random.below(vertices));
+      const stays = random.next() < inside;
+      const first = stays ? starts[communityOf[source]] : 0;
+      const target =
+        first +
+        random.below(
+          (stays ? starts[communityOf[source] + 1] : vertices) - first - 1,
+        );
+      ends[1] = target < source ? target : target + 1;
+    },
+  };
+}

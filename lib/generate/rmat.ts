@@ -1,0 +1,37 @@
+/*
+ * R-MAT: each row picks a quadrant of the adjacency matrix, again and again, with the Graph500 probabilities
+ * 0.57, 0.19, 0.19 and 0.05. Degrees come out heavily skewed. Loops and repeated rows are kept.
+ */
+import type { Random } from "../random.js";
+import { checkInteger } from "../sizes.js";
+import type { Model } from "./model.js";
+
+export interface RmatOptions {
+  /** There are 2^scale possible vertices. Default: 14. */
+  scale?: number;
+  /** Rows for each possible vertex. Default: 16. */
+  edgeFactor?: number;
+}
+
+export function rmat(
+  { scale = 14, edgeFactor = 16 }: RmatOptions,
+  random: Random,
+): Model {
+  const vertices = 2 ** checkInteger(scale, "--scale", 1, 29);
+  return {
+    vertices,
+    rows: vertices * checkInteger(edgeFactor, "--edge-factor", 1, 1024),
+    draw(ends) {
+      let source = 0;
+      let target = 0;
+      for (let level = 0; level < scale; level++) {
+        const p = random.next();
+        const lower = Number(p >= 0.76);
+        source = 2 * source + lower;
+        target = 2 * target + (Number(p >= 0.57) ^ lower ^ Number(p >= 0.95));
+      }
+      ends[0] = source;
+      ends[1] = target;
+    },
+  };
+}
