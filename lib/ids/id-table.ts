@@ -21,7 +21,7 @@ export class IdTable {
   text = new Uint8Array(1024);
   offsets = new Uint32Array(256);
   /** Position + 1, by the id's value. The system commits only the parts that are touched. */
-  readonly direct = new Int32Array(DIRECT_LIMIT);
+  direct = new Int32Array(DIRECT_LIMIT);
 
   /** Pairs of hash and position + 1, probed linearly. */
   private slots = new Int32Array(512);
@@ -76,6 +76,13 @@ export class IdTable {
 
   id(position: number): string {
     return Buffer.from(this.text.buffer).toString('utf8', this.offsets[position], this.offsets[position + 1]);
+  }
+
+  /** Lets go of the table's memory, for a caller that cannot drop the table itself yet. It cannot be used after this. */
+  clear(): void {
+    this.text = new Uint8Array(0);
+    this.offsets = new Uint32Array(0);
+    this.slots = this.direct = new Int32Array(0);
   }
 
   private spell(id: string): number {

@@ -1,0 +1,60 @@
+export type DateOrder = 'dmy' | 'mdy';
+
+const MONTHS = 'january february march april may june july august september october november december'.split(' ');
+const TIME =
+  /(?:T|,? +)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?\s?([ap]m)? ?(?:Z|UTC|GMT|([-+])(\d\d):?(\d\d)?)?$/i;
+
+/**
+ * Milliseconds since 1970 for a date in one of the common spellings, perhaps with a time, or undefined. A time with
+ * no zone is UTC. `order` matters only where day and month are both numbers that come before the year.
+ */
+export function parseDate(text: string, order: DateOrder): number | undefined {
+  if (text.length < 6 || text.length > 64) return undefined;
+  const time = TIME.exec(text);
+  const parts = dayParts(time ? text.slice(0, time.index) : text, order);
+  if (!parts) return undefined;
+  const [year, month, day] = parts;
+  const date = new Date(0);
+  date.setUTCFullYear(year, month - 1, day);
+  if (date.getUTCMonth() !== month - 1 || date.getUTCDate() !== day) return undefined;
+  const sinceMidnight = time ? timeOfDay(time) : 0;
+  return sinceMidnight === undefined ? undefined : date.getTime() + sinceMidnight;
+}
+
+function dayParts(text: string, order: DateOrder): [year: number, month: number, day: number] | undefined {
+  let m: RegExpExecArray | null;
+  if ((m = /^(\d{4}|[-+]\d{6})([-/.])(\d\d?)\2(\d\d?)$/.exec(text))) return [+m[1], +m[3], +m[4]];
+  // Dots put the day first everywhere. A short year needs padded parts, or version numbers would be dates.
+  if ((m = /^(\d\d?)\. ?(\d\d?)\. ?(\d{4})$/.exec(text) ?? /^(\d\d)\.(\d\d)\.(\d\d)$/.exec(text))) {
+    return [fullYear(m[3]), +m[2], +m[1]];
+  }
+  if ((m = /^(\d\d?)\/(\d\d?)\/(\d{4}|\d\d)$/.exec(text) ?? /^(\d\d?)-(\d\d?)-(\d{4})$/.exec(text))) {
+    return order === 'dmy' ? [fullYear(m[3]), +m[2], +m[1]] : [fullYear(m[3]), +m[1], +m[2]];
+  }
+  text = text.replace(/^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? /i, '');
+  if ((m = /^(\d\d?)(?:st|nd|rd|th|\.)?[- /]([a-z]{3,9})\.?,?[- /](\d{4}|\d\d)$/i.exec(text))) {
+    return [fullYear(m[3]), monthNumber(m[2]), +m[1]];
+  }
+  if ((m = /^([a-z]{3,9})\.? +(\d\d?)(?:st|nd|rd|th)?,? (\d{4})$/i.exec(text))) {
+    return [+m[3], monthNumber(m[1]), +m[2]];
+  }
+  return undefined;
+}
+
+/** Two digits are a year from 1930 to 2029, as in spreadsheets. */
+function fullYear(digits: string): number {
+  const year = Number(digits);
+  return digits.length > 2 ? year : year + (year < 30 ? 2000 : 1900);
+}
+
+function monthNumber(name: string): number {
+  return MONTHS.findIndex((month) => month.startsWith(name.toLowerCase())) + 1;
+}
+
+function timeOfDay(match: RegExpExecArray): number | undefined {
+  const [, hours, minutes, seconds = '0', fraction = '0', half, sign, zoneHours = '0', zoneMinutes = '0'] = match;
+  if (+hours > (half ? 12 : 23) || +minutes > 59 || +seconds > 60) return undefined;
+  const hour = half ? (+hours % 12) + (/p/i.test(half) ? 12 : 0) : +hours;
+  const zone = (sign === '-' ? -1 : 1) * (60 * +zoneHours + +zoneMinutes);
+  return ((hour * 60 + +minutes - zone) * 60 + +seconds) * 1000 + Number(fraction.padEnd(3, '0').slice(0, 3));
+}

@@ -1,0 +1,71 @@
+import { InputError } from '../errors.js';
+import type { Format } from './format.js';
+import { firstBytes } from './source.js';
+import type { TextFile } from './text-file.js';
+
+const table = () => import('./table.js');
+
+export const FORMATS = {
+  table,
+  edgelist: table,
+  csv: table,
+  tsv: table,
+  adjlist: () => import('./adjlist.js'),
+  jsonl: () => import('./json-lines.js'),
+  json: () => import('./json.js'),
+  parquet: () => import('./parquet.js'),
+  mtx: () => import('./matrix-market.js'),
+  konect: () => import('./konect.js'),
+  metis: () => import('./metis.js'),
+  dimacs: () => import('./dimacs.js'),
+  pajek: () => import('./pajek.js'),
+  gml: () => import('./gml.js'),
+  graphml: () => import('./graphml.js'),
+  gexf: () => import('./gexf.js'),
+  ntriples: () => import('./n-triples.js'),
+} satisfies Record<string, () => Promise<Format>>;
+
+export type FormatName = keyof typeof FORMATS;
+
+/** Other names for formats, which are also the endings of their files. */
+export const ALIASES = new Map<string, FormatName>([
+  ['adj', 'adjlist'],
+  ['ndjson', 'jsonl'],
+  ['graph', 'metis'],
+  ['nt', 'ntriples'],
+  ['n-triples', 'ntriples'],
+  ['matrix-market', 'mtx'],
+  ['matrixmarket', 'mtx'],
+]);
+
+/** A file's format: by its contents where they are unmistakable, then by its name, and otherwise a table. */
+export async function chooseFormat(file: TextFile): Promise<FormatName> {
+  const { name, hint } = file.source;
+  const ending = /\.([a-z]+)$/.exec(hint)?.[1] ?? '';
+  if (ending === 'parquet' || /^PAR1[\x15-\x19]/.test(firstBytes(file.source, 5).toString('latin1'))) return 'parquet';
+  const text = (await file.head()).bytes.toString('latin1', 0, 2 ** 16);
+  const line = /^[ \t]*([^#%\s].*)/m.exec(text)?.[1] ?? '';
+  if (/^\s*%+ ?MatrixMarket/i.test(text)) return 'mtx';
+  if (/^% ?(?:sym|asym|bip)\b/.test(text)) return 'konect';
+  if (/^\*(?:vertices|network)\b/i.test(line)) return 'pajek';
+  if (/^p\s+[a-z]+\s+\d+\s+\d+/.test(/^(?!c\b)\S.*/m.exec(text)?.[0] ?? '')) return 'dimacs';
+  if (/^(?:graph|creator|version)\b/i.test(line) && /(?:^|\s)graph\s*\[/.test(text)) return 'gml';
+  if (/^(?:<[^\s>]*>|_:\S+\s)\s*<[^\s>]*:[^\s>]*>\s*[<"_].*\./.test(line)) return 'ntriples';
+  if (/^<(?:\?xml|!|graphml|gexf|html)/i.test(line)) {
+    const root = /<(?:\w+:)?(graphml|gexf)[\s>]/.exec(text)?.[1] ?? ending;
+    if (root === 'graphml' || root === 'gexf') return root;
+    throw new InputError(`${name} is XML or HTML, but not GraphML or GEXF. Check that it is the file you meant.`);
+  }
+  if (/^(?:\{\s*(?:["']|$)|\[\s*(?:[{[]|$))/.test(line)) {
+    const oneRecord = /^\{.*\}\s*$/.test(line) && !/"(?:nodes|links|edges)"\s*:\s*\[/.test(line);
+    return oneRecord || ending === 'jsonl' || ending === 'ndjson' ? 'jsonl' : 'json';
+  }
+  if (/^(?:strict\s+)?(?:di)?graph\b[^,;|\t]*\{|^@prefix\s|^nodedef>/i.test(line)) {
+    throw new InputError(
+      `${name} looks like DOT, Turtle or GDF, which are not read. Convert it to GraphML or N-Triples.`,
+    );
+  }
+  // These endings are often given to tables with any delimiter.
+  if (['csv', 'tsv', 'edgelist'].includes(ending)) return 'table';
+  return ALIASES.get(ending) ?? (Object.hasOwn(FORMATS, ending) ? (ending as FormatName) : 'table');
+}

@@ -1,0 +1,164 @@
+import { BOOLEAN, DATE, NUMBER, WHOLE, isMissingWord, readingsOf } from '../attributes/readings.js';
+import { bareName, findEnds, findId, isIndexName, parseField } from './fields.js';
+import type { Holding, Preview } from './format.js';
+import { SPACE } from './row-scanner.js';
+import { type Sample, type SampleRow, commonest, sampleRows } from './sniff-dialect.js';
+
+/** How far down a header is looked for, below titles. */
+const TITLE_ROWS = 10;
+/** Words that head a column of ids more often than they are an id. */
+const HEADER_WORD =
+  /^(?:node|vertex|user|person|people|friend|follow(?:er|ee|ed|s)|name|author|actor|member|account|customer|employee|manager|product|item|page|site|gene|protein|character|city|airport|station|ego|alter|neighbou?r|contact|email|left|right|first|second|head|tail|start|end|col|column|field|var|id|label|weight|type|group|age)s?(?:id|name)?[12ab]?$/;
+
+export interface HeaderChoices {
+  holds: Holding;
+  /** The user's word on whether there is a header. */
+  header?: boolean;
+  /** Names from the user, or else from the part before. */
+  names?: string[];
+  inherited?: string[];
+  /** Columns that the user named, which only a header can hold. */
+  mentioned: string[];
+}
+
+export interface Heading extends Preview {
+  /** The lines above this one are titles or the header. */
+  firstLine: number;
+  /** The header as it is written, if the file has one. */
+  header?: SampleRow;
+  titles: SampleRow[];
+}
+
+/** Decides whether a table has a header, where it is, and what the columns are called. */
+export function sniffHeader(sample: Sample, choices: HeaderChoices): Heading {
+  const { rows } = sample;
+  const at = choices.header === false ? -1 : findHeader(sample, choices);
+  const header = rows[at] as SampleRow | undefined;
+  const data = rows.slice(at + 1);
+  const cells = data.map((row) => row.cells);
+  const width = commonest(cells.map((row) => row.length));
+  let names = header?.cells;
+  // R leaves out the header cell above its row names.
+  if (names && width === names.length + 1 && cells.every((row) => row.length === width && row[width - 1] !== '')) {
+    if (cells.every((row, i) => row[0] === String(i + 1))) names = ['', ...names];
+  }
+  if (!header && choices.header !== false) names = commentedHeader(sample, width, choices.holds);
+  names = choices.names ?? names ?? (choices.inherited?.length === width ? choices.inherited : undefined);
+  return {
+    names: names ?? madeUpNames(cells, Math.max(width, choices.holds === 'edges' ? 2 : 1), choices.holds),
+    named: names !== undefined,
+    rows: cells,
+    firstLine: data[0]?.line ?? (header ? header.line + 1 : 1),
+    header,
+    titles: rows.slice(0, Math.max(0, at)),
+  };
+}
+
+function findHeader({ rows, dialect }: Sample, choices: HeaderChoices): number {
+  const filled = (row: SampleRow): number => row.cells.filter((cell) => cell !== '').length;
+  const width = commonest(rows.map((row) => row.cells.length));
+  const fill = Math.max(...rows.filter((row) => row.cells.length === width).map(filled));
+  let first = -1;
+  for (let at = 0; at < Math.min(rows.length, TITLE_ROWS); at++) {
+    const { cells } = rows[at];
+    const below = rows.slice(at + 1).map((row) => row.cells);
+    const belowWidth = commonest(below.map((row) => row.length));
+    const wordy = cells.some((cell) => /\p{L}{2}/u.test(cell));
+    const title = wordy && (cells.length !== width || (filled(rows[at]) === 1 && fill > 1));
+    const fits = !title || below.length === 0 || cells.length >= belowWidth - 1;
+    if (fits && namesColumns(cells, below, choices) && (!title || filled(rows[at]) > 1)) return at;
+    if (title) continue;
+    // A title of two words is as wide as a list of pairs, so the next row is still looked at.
+    if (first < 0) first = at;
+    if (at > first || !wordy || dialect.delimiter !== SPACE) break;
+  }
+  if (first < 0) return choices.header ? 0 : -1;
+  const below = rows.slice(first + 1).map((row) => row.cells);
+  return choices.header || standsOut(rows[first].cells, below, dialect.delimiter === SPACE) ? first : -1;
+}
+
+/** Whether a row holds the names that headers have, and they do not come up again as ids. */
+function namesColumns(cells: string[], below: string[][], { names = [], mentioned }: HeaderChoices): boolean {
+  const lower = cells.map((cell) => cell.toLowerCase());
+  if (names.length > 0 && names.every((name, i) => name.toLowerCase() === lower[i])) return true;
+  const fields = cells.map(parseField);
+  if (fields.some(({ role }) => role)) return true;
+  if (mentioned.some((name) => lower.includes(name.toLowerCase()))) return true;
+  const columns = findEnds(fields) ?? [findId(fields)];
+  return !columns.includes(-1) && !recurs(columns, cells, below);
+}
+
+function recurs(columns: number[], cells: string[], below: string[][]): boolean {
+  const words = columns.map((column) => cells[column]);
+  return below.some((row) => {
+    const repeats = columns.filter((column) => words.includes(row[column]));
+    return repeats.length > 0 && !cells.every((cell, i) => cell === row[i]);
+  });
+}
+
+function kindOf(cell: string): number {
+  const readings = readingsOf(cell);
+  return readings & (NUMBER | WHOLE)
+    ? NUMBER
+    : readings & DATE
+      ? DATE
+      : /^\d+$/.test(cell)
+        ? NUMBER
+        : readings & BOOLEAN;
+}
+
+function valuesOf(rows: string[][], column: number): string[] {
+  return rows.map((row) => row[column] ?? '').filter((cell) => !isMissingWord(cell) && cell !== '\\N');
+}
+
+/** Whether a first row is words above columns of numbers or dates, or is made of words that headers use. */
+function standsOut(cells: string[], below: string[][], spaced: boolean): boolean {
+  // pandas numbers the columns of a frame that has no names.
+  if (cells.length > 2 && cells.every((cell, i) => cell === (i === 0 ? '' : String(i - 1)))) return true;
+  if (cells.some((cell) => kindOf(cell) !== 0)) return false;
+  const leading = [...cells.keys()].slice(0, 2);
+  if (
+    recurs(
+      leading.filter((column) => cells[column] !== ''),
+      cells,
+      below,
+    ) &&
+    cells[0] !== ''
+  )
+    return false;
+  if (cells.length > 2 && isIndexName(cells[0])) return true;
+  const typed = [...cells.keys()].filter((column) => {
+    const values = valuesOf(below, column);
+    return !isMissingWord(cells[column]) && cells[column] !== '\\N' && values.length > 0 && values.every(kindOf);
+  });
+  // In a short list of pairs, `a b` above `1 2` is more likely an edge.
+  if (typed.length > 0)
+    return !spaced || typed.some((column) => column >= 2) || below.length >= 10 || cells.every(isHeaderWord);
+  const lookalike = below.some((row) => leading.some((column) => isHeaderWord(row[column] ?? '')));
+  return !lookalike && below.length > 0 && cells.filter(isHeaderWord).length >= Math.min(2, cells.length);
+}
+
+function isHeaderWord(cell: string): boolean {
+  return HEADER_WORD.test(bareName(cell));
+}
+
+/** SNAP, NumPy and graph-tool put the header in a comment. */
+function commentedHeader({ rows, dialect }: Sample, width: number, holds: Holding): string[] | undefined {
+  const comment = rows[0]?.comment;
+  if (comment === undefined) return undefined;
+  const head = { bytes: Buffer.from(`${comment}\n`), whole: true };
+  const names = sampleRows(head, { ...dialect, comments: '' })[0]?.cells;
+  if (names?.length !== width) return undefined;
+  const fields = names.map(parseField);
+  const known = findEnds(fields) || (holds === 'vertices' && (findId(fields) === 0 || /^(?:index)?$/.test(names[0])));
+  return known || (names[0] === '' && width > 1) ? names : undefined;
+}
+
+function madeUpNames(rows: string[][], width: number, holds: Holding): string[] {
+  const names = Array.from({ length: width }, (_, i) => `column${i + 1}`);
+  if (holds === 'vertices') return ['id', ...names.slice(1)];
+  const third = valuesOf(rows, 2);
+  const numeric = third.filter((cell) => kindOf(cell) === NUMBER).length;
+  if (width > 2 && numeric > 0 && numeric >= third.length / 2) names[2] = 'weight';
+  return names;
+}
