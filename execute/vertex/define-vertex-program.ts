@@ -1,17 +1,9 @@
-import type { QueryInput, Requirements } from "../../extract/query/query.js";
-import type { Value } from "../../lib/columns/column.js";
-
-type Params = Record<string, string | number | boolean>;
-type Widened<T> = {
-  [K in keyof T]: T[K] extends number
-    ? number
-    : T[K] extends boolean
-      ? boolean
-      : string;
-};
+import type { QueryInput, Requirements } from '../../extract/query/query.js';
+import type { Value } from '../../lib/columns/column.js';
+import type { Params, Widened } from '../program/params.js';
 
 /** How many numbers become one. `or` works on 32 bits. */
-export type Reducer = "sum" | "min" | "max" | "or";
+export type Reducer = 'sum' | 'min' | 'max' | 'or';
 
 /** A vertex as its results see it. The object is reused, so keep nothing from it. */
 export interface VertexData<State extends string = string> {
@@ -30,10 +22,7 @@ export interface VertexData<State extends string = string> {
 }
 
 /** A vertex during a superstep. */
-export interface Vertex<
-  State extends string = string,
-  Total extends string = string,
-> extends VertexData<State> {
+export interface Vertex<State extends string = string, Total extends string = string> extends VertexData<State> {
   /** Whether any message came. */
   readonly received: boolean;
   /** The messages, combined. If none came: 0 for `sum` and `or`, Infinity for `min`, -Infinity for `max`, else NaN. */
@@ -46,7 +35,7 @@ export interface Vertex<
   send(message: number): void;
   /** Votes to halt: the vertex sleeps until a message, its alarm or `wakeAll` wakes it. */
   halt(): void;
-  /** Sets the vertex's one alarm, which wakes it this many supersteps from now. */
+  /** Sets the vertex's one alarm, which wakes it this many supersteps from now. Needs `uses: ['alarms']`. */
   wakeIn(supersteps: number): void;
   /** Adds a value to one of the program's aggregators. */
   aggregate(name: Total, value: number): void;
@@ -55,11 +44,7 @@ export interface Vertex<
 }
 
 /** What all vertices see in one superstep. */
-export interface Superstep<
-  P = Params,
-  Total extends string = string,
-  Globals = object,
-> {
+export interface Superstep<P = Params, Total extends string = string, Globals = object> {
   /** Counts from 0. */
   readonly superstep: number;
   /** How many vertices pass the query's filter. */
@@ -72,11 +57,11 @@ export interface Superstep<
 }
 
 /** The run as a whole, between two supersteps. `superstep` is the one about to start. */
-export interface Control<
-  P = Params,
-  Total extends string = string,
-  Globals = object,
-> extends Superstep<P, Total, Globals> {
+export interface Control<P = Params, Total extends string = string, Globals = object> extends Superstep<
+  P,
+  Total,
+  Globals
+> {
   readonly globals: Globals;
   /** No vertex is awake, and no message or alarm is pending. The run ends here unless `wakeAll` is called. */
   readonly idle: boolean;
@@ -98,8 +83,8 @@ export interface VertexProgramSpec<
   /** Defaults, which give the types too. */
   params?: P;
   /** Defaults for the query. Messages follow its `direction`, which is `out` unless stated. */
-  query?: Pick<QueryInput, "direction" | "vertices" | "edges" | "roots">;
-  requires?: Pick<Requirements, "direction" | "directed">;
+  query?: Pick<QueryInput, 'direction' | 'vertices' | 'edges' | 'roots'>;
+  requires?: Pick<Requirements, 'direction' | 'directed'>;
   /** The numbers that each vertex keeps, with their first values. */
   state: Record<State, number>;
   /** The columns after `id`. Default: the names in `state`, or with `result`, those in its first row. */
@@ -108,14 +93,14 @@ export interface VertexProgramSpec<
    * Columns whose numbers are written as ids. `idRank`: the id that has this rank. `group`: the least id among the
    * vertices that have this number, which is a whole number below `vertexCount`.
    */
-  labels?: Record<string, "idRank" | "group">;
+  labels?: Record<string, 'idRank' | 'group'>;
   /** Merges two messages to one vertex, in any order. Without it, `messages` holds them all. */
   combine?: Reducer | ((a: number, b: number) => number);
   aggregators?: Record<Total, Reducer>;
   /** Plain data that `before` may change and every vertex can read. */
   globals?: Globals;
   /** What costs time and memory to prepare, and so must be asked for. */
-  uses?: readonly ("degrees" | "idRank")[];
+  uses?: readonly ('degrees' | 'idRank' | 'alarms')[];
   /** The vertex attributes that `attr` may read. `id` is one. */
   attributes?: readonly string[] | ((params: Widened<P>) => readonly string[]);
   /** The parameter that names the only vertex awake in superstep 0. Default: all are awake. */
@@ -125,7 +110,7 @@ export interface VertexProgramSpec<
     /** The parameter that names a numeric edge attribute. */
     param: NoInfer<keyof P & string>;
     /** How parallel rows become one weight. */
-    merge: "min" | "max" | "sum";
+    merge: 'min' | 'max' | 'sum';
     /** Unless true, a negative weight is refused. */
     negative?: boolean;
     apply(message: number, weight: number): number;
@@ -147,15 +132,15 @@ export interface VertexProgramSpec<
 }
 
 /** A program over the whole graph, with its defaults filled in. */
-export interface VertexProgram extends Omit<
-  VertexProgramSpec,
-  "query" | "requires"
-> {
-  kind: "vertex";
+export interface VertexProgram extends Omit<VertexProgramSpec, 'query' | 'requires' | 'before' | 'compute' | 'result'> {
+  kind: 'vertex';
   description: string;
   params: Params;
   query: QueryInput;
   requires: Requirements;
+  before?(run: Control): void;
+  compute(v: Vertex, step: Superstep): void;
+  result?(v: VertexData, step: Superstep): Record<string, Value | undefined> | undefined;
 }
 
 /** Defines a program that runs over the whole graph in supersteps, each vertex sending numbers along its edges. */
@@ -170,16 +155,11 @@ export function defineVertexProgram<
   const keep = spec.weights || spec.attributes ? undefined : [];
   return {
     ...program,
-    kind: "vertex",
-    description: spec.description ?? "",
+    kind: 'vertex',
+    description: spec.description ?? '',
     params: spec.params ?? {},
-    columns:
-      spec.columns ?? (spec.result ? undefined : Object.keys(spec.state ?? {})),
-    query: {
-      direction: spec.requires?.direction ?? "out",
-      ...(keep && { keep }),
-      ...spec.query,
-    },
-    requires: { ...spec.requires, kind: "roots" },
+    columns: spec.columns ?? (spec.result ? undefined : Object.keys(spec.state ?? {})),
+    query: { direction: spec.requires?.direction ?? 'out', ...(keep && { keep }), ...spec.query },
+    requires: { ...spec.requires, kind: 'roots' },
   };
 }

@@ -1,0 +1,107 @@
+import type { Direction } from '../../extract/query/query.js';
+import type { ColumnType } from '../../lib/columns/column.js';
+import type { GraphRef } from '../../lib/graph/graph.js';
+import type { Params } from '../program/params.js';
+
+export const ACCESS_MODES = ['adaptive', 'scan', 'seek'] as const;
+export type AccessMode = (typeof ACCESS_MODES)[number];
+
+/** The bits of a vertex's flags. A vertex that has none is asleep and silent. */
+export const SENT = 1;
+export const AWAKE = 2;
+export const ALARM_SET = 4;
+/** Only while a seek gathers the vertices that will compute. */
+export const QUEUED = 8;
+export const RECEIVED = 16;
+
+/** The ticket of a vertex that was removed, or fails the query's filter. */
+export const EXCLUDED = 2 ** 32 - 1;
+
+/** All that a thread needs to take part in a run. Arrays are shared, and indexed by vertex. */
+export interface VertexJob {
+  ref: GraphRef;
+  bundlePath: string;
+  params: Params;
+  seed: number;
+  size: number;
+  vertexCount: number;
+  directed: boolean;
+  direction: Direction;
+  access: AccessMode;
+  threads: number;
+  /** The bytes of dropped blocks that a thread may leave uncollected. */
+  garbageBytes: number;
+  /** The one vertex that is awake at first. */
+  start?: number;
+  /** The edge rows that pass the query's filter, as an encoded bitmap. */
+  rows?: Uint8Array;
+  weightsPath?: string;
+  checkpointPath?: string;
+
+  /** Each vertex's numbers, side by side. */
+  state: Float64Array;
+  /** Superstep `s` reads what was sent from `mail[s & 1]` and `flags[s & 1]`, and writes the other of each pair. */
+  mail: [Float64Array, Float64Array];
+  flags: [Uint8Array, Uint8Array];
+  /** The superstep at which each vertex's alarm rings, or 0. Empty in a program without alarms. */
+  alarms: Uint32Array;
+  tickets: Uint32Array;
+  /** Distinct neighbors before any filter: what a vertex's list is expected to cost. */
+  listLengths: Uint32Array;
+  /** `exact` once they need no counting. */
+  degrees?: { out: Uint32Array; in: Uint32Array; exact: boolean };
+  idRanks?: Uint32Array;
+  attributes?: { positions: Uint32Array; columns: { name: string; type: ColumnType; bytes: Uint8Array }[] };
+
+  cache: SharedLists;
+  /** Range `r` is the vertices from `ranges[r]` to `ranges[r + 1]`, which are those of a run of blocks. */
+  ranges: Uint32Array;
+  /** The last pass in which a thread took each range. */
+  claims: Int32Array;
+  /** Set to 1 to make the threads give up. */
+  stop: Int32Array;
+}
+
+/** Adjacency lists, ready for use. The list at `p` is a count of out-arcs, a count of in-arcs, then both sets. */
+export interface SharedLists {
+  /** Where each vertex's list is in `words`, or 0. */
+  places: Uint32Array;
+  words: Uint32Array;
+  /** Goes with `words`, one for one. Empty in a program without weights. */
+  weights: Float64Array;
+  /** How many words are taken, and how many runs of lists they hold. */
+  used: Uint32Array;
+}
+
+/** What the vertices of one superstep left behind. */
+export interface Tally {
+  /** Vertices that computed. */
+  active: number;
+  senders: number;
+  /** The sum of the senders' list lengths. */
+  messages: number;
+  /** Vertices that did not vote to halt. */
+  awake: number;
+  alarmsSet: number;
+}
+
+export function emptyTally(): Tally {
+  return { active: 0, senders: 0, messages: 0, awake: 0, alarmsSet: 0 };
+}
+
+/** What every thread must know of the superstep at hand. */
+export interface StepOrder {
+  superstep: number;
+  /** The arcs, as their senders see them, that the messages arriving now were sent along. */
+  arriving: Direction;
+  /** The same for the messages that this superstep sends. */
+  sending: Direction;
+  senders: number;
+  wakeAll: boolean;
+  totals: Record<string, number>;
+  globals: object;
+}
+
+export function opposite(direction: Direction): Direction {
+  return direction === 'both' ? 'both' : direction === 'out' ? 'in' : 'out';
+}
