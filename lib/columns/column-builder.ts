@@ -1,4 +1,4 @@
-import { bytesOf, grown, shared } from '../arrays.js';
+import { bytesOf, grown } from '../arrays.js';
 import { Column, type ColumnType, HEADER_BYTES, type Value, isFixedWidth, storedText } from './column.js';
 
 const encoder = new TextEncoder();
@@ -58,10 +58,10 @@ export class ColumnBuilder {
     else this.pushBytes(column.text, column.offsets[i], column.offsets[i + 1], column.present[i]);
   }
 
-  /** Returns the values so far, and starts again. With `share`, threads can share the column's bytes. */
-  finish({ share = false } = {}): Column {
+  /** Returns the values so far, and starts again. */
+  finish(): Column {
     const { length } = this;
-    const bytes = share ? shared(Uint8Array, this.bytes) : new Uint8Array(this.bytes);
+    const bytes = new Uint8Array(this.bytes);
     const parts = this.fixed
       ? [this.numbers.subarray(0, length)]
       : [

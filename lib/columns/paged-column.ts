@@ -22,7 +22,7 @@ export interface ColumnSource {
   readonly bytes: number;
   /** Every value, a page at a time. `first` is the index of the page's first value. */
   pages(): AsyncIterable<{ first: number; column: Column }>;
-  /** The values at `indexes`, which must not fall, in shareable memory. Reads only the pages that hold them. */
+  /** The values at `indexes`, which must not fall. Reads only the pages that hold them. */
   gather(indexes: Uint32Array): Promise<Column>;
 }
 
@@ -105,7 +105,7 @@ export class PagedColumn implements ColumnSource {
     for await (const [bytes, k] of streamPages(this.reader, keys)) {
       i = copyValues(new Column(this.type, bytes), starts[wanted[k]], indexes, i, builder);
     }
-    return builder.finish({ share: true });
+    return builder.finish();
   }
 }
 

@@ -29,6 +29,8 @@ export class BlockEncoder {
 
   /** Adds the next vertex's list, unless that takes the block past `limit` bytes. Says whether it did. */
   add(vertex: number, list: Uint32Array, from: number, to: number, limit: number): boolean {
+    // An entry takes at least a byte, so a hub's whole list is never encoded in vain.
+    if (to - from > limit) return false;
     const before = this.used;
     if (this.encoding === RAW) this.addRaw(list, from, to);
     else this.addCompact(vertex, list, from, to);

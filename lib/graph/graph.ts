@@ -73,6 +73,8 @@ export interface Graph {
   readonly blockStarts: Uint32Array;
   /** How many adjacency blocks have been fetched, leaving out those found in the cache. */
   readonly blocksRead: number;
+  /** Memory that stays in use while the graph is open, whatever its cache: the changes of a store's log. */
+  readonly residentBytes?: number;
 
   /** A new bitmap of the vertices that exist. */
   vertices(): Bitmap;

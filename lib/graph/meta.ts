@@ -45,5 +45,6 @@ export const KEYS = {
   edges: (page: number) => `edges/${page}`,
   array: (name: string, page: number) => `${name}/${page}`,
   vertexColumn: (index: number) => `vertex-column/${index}`,
+  savedColumn: (version: number, index: number) => `saved-column/${version}/${index}`,
   edgeColumn: (index: number) => `edge-column/${index}`,
 };

@@ -40,7 +40,7 @@ export async function openSource(source: GraphSource, options: ReadOptions, task
   }
   refuseFileOptions(store, options);
   const { openStore } = await import('../store/open-store.js');
-  const { graph } = await openStore(store);
+  const { graph } = await openStore(store, task);
   try {
     checkDirection(store, graph.directed, options);
     return graph;

@@ -18,7 +18,16 @@ export interface AdjacencyOptions {
   layout?: Uint32Array;
 }
 
-const BYTES_PER_VERTEX = 22;
+function vertexArrayBytes(vertexCount: number, permuted: boolean): number {
+  return (permuted ? 26 : 22) * vertexCount;
+}
+
+export function leastAdjacencyBytes(
+  { vertexCount, rowCount }: Pick<Tables, 'vertexCount' | 'rowCount'>,
+  permuted: boolean,
+): number {
+  return vertexArrayBytes(vertexCount, permuted) + Math.min(16 * rowCount, 16 * MB);
+}
 
 /** Builds a graph's adjacency blocks and vertex arrays from its edge table, within the task's memory. */
 export async function writeAdjacency(
@@ -29,8 +38,8 @@ export async function writeAdjacency(
   task: Task,
 ): Promise<AdjacencyMeta> {
   const { vertexCount, rowCount, directed } = tables;
-  const arrayBytes = (BYTES_PER_VERTEX + (layout ? 4 : 0)) * vertexCount;
-  task.require(arrayBytes + Math.min(16 * rowCount, 16 * MB), "this graph's vertices");
+  const arrayBytes = vertexArrayBytes(vertexCount, layout !== undefined);
+  task.require(leastAdjacencyBytes(tables, layout !== undefined), "this graph's vertices");
 
   async function* read(): AsyncGenerator<EdgeRows> {
     for await (const page of readEdgeTable(from, rowCount)) {

@@ -4,12 +4,14 @@ import type { Graph } from '../graph/graph.js';
 import type { GraphMeta } from '../graph/meta.js';
 import { tableKeys } from '../graph/page-keys.js';
 import type { PagedGraph } from '../graph/paged-graph.js';
-import { writeAdjacency } from '../graph/write-adjacency.js';
+import { leastAdjacencyBytes, writeAdjacency } from '../graph/write-adjacency.js';
 import { writeIdIndex } from '../ids/id-index.js';
+import { leastLayoutBytes } from '../layout/tune.js';
 import { layOut } from '../layout/lay-out.js';
 import { type PageWriter, copyPages } from '../pages/pages.js';
 import type { Task } from '../task.js';
 import type { Manifest, Settings } from './manifest.js';
+import { WRITER_BYTES } from './rocks-pages.js';
 import { writeGeneration } from './write-generation.js';
 
 /**
@@ -30,7 +32,8 @@ export async function buildFromScratch(
 ): Promise<Manifest> {
   const { blockSize } = settings;
   const tables = scratch.meta;
-  const layout = await layOut(scratch, settings.layout, blockSize, task);
+  task.require(leastBytes(tables, settings), "this graph's vertices");
+  const layout = await layOut(scratch, settings.layout, task);
   scratch.resetCache(0);
   task.reclaim();
 
@@ -42,8 +45,15 @@ export async function buildFromScratch(
     // Plans hold vertex numbers, so the same contents in another layout must not pass for this graph.
     const hash = createHash('sha256')
       .update(scratch.fingerprint)
+      .update(`${blockSize}`)
       .update(layout ?? '');
     return { ...tables, ...adjacency, idBuckets, fingerprint: hash.digest('hex') };
   }
   return writeGeneration(store, settings, fill, task);
+}
+
+/** The most that any step needs, so that one refusal names a limit that does for them all. */
+function leastBytes(meta: GraphMeta, { layout }: Settings): number {
+  const writing = leastAdjacencyBytes(meta, layout !== 'input') + WRITER_BYTES;
+  return Math.max(writing, layout === 'icbp' ? leastLayoutBytes(meta.vertexCount, meta.edgeCount) : 0);
 }
