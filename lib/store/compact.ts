@@ -16,7 +16,7 @@ export async function compact(
   const chosen = checkLayoutOptions(options);
   return Task.run(options, (task) =>
     StoreLock.hold(store, {}, async (lock) => {
-      const { graph, manifest, version } = await openStore(store);
+      const { graph, manifest, version } = await openStore(store, task);
       const superseded = { generation: manifest.generation, version: manifest.version };
       const earlier = version > manifest.version ? [superseded] : manifest.earlier;
       const settings = { ...manifest, ...chosen, version, earlier };

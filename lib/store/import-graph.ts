@@ -83,7 +83,7 @@ async function readAlone(paths: readonly string[], options: ImportOptions, task:
 }
 
 async function readAppended(paths: readonly string[], options: ImportOptions, task: Task): Promise<Read> {
-  const { graph, manifest, version } = await openStore(options.store);
+  const { graph, manifest, version } = await openStore(options.store, task);
   try {
     checkDirection(options.store, graph.directed, options);
     const settings = { ...manifest, version: version + 1, rewritten: version + 1, earlier: [] };

@@ -4,6 +4,7 @@ import { RunError } from '../errors.js';
 import type { Graph, GraphRef } from '../graph/graph.js';
 import { PagedGraph } from '../graph/paged-graph.js';
 import { damaged } from '../pages/pages.js';
+import type { Task } from '../task.js';
 import { removeOldGenerations } from './generations.js';
 import { latestVersion, overlayLog } from './log-hooks.js';
 import { type Manifest, readManifest } from './manifest.js';
@@ -22,8 +23,21 @@ export interface OpenStore {
   version: number;
 }
 
-/** Opens a store's latest version, and keeps it readable, for other processes too, until the graph is closed. */
-export async function openStore(store: string): Promise<OpenStore> {
+/**
+ * Opens a store's latest version, and keeps it readable, for other processes too, until the graph is closed.
+ * Until then, the memory that its log takes is set aside from `task`.
+ */
+export async function openStore(store: string, task?: Task): Promise<OpenStore> {
+  let reserved = 0;
+  const opened = await openLatest(store, () => {
+    if (task) task.reserved -= reserved;
+    reserved = 0;
+  });
+  if (task) task.reserved += reserved = opened.graph.residentBytes ?? 0;
+  return opened;
+}
+
+async function openLatest(store: string, onClose: () => void): Promise<OpenStore> {
   requireStore(store);
   const path = resolve(store);
   for (;;) {
@@ -35,6 +49,7 @@ export async function openStore(store: string): Promise<OpenStore> {
       const version = await latestVersion(path, manifest);
       if (!superseded()) {
         return await openVersion({ kind: 'store', path, generation, version }, manifest, () => {
+          onClose();
           release();
           sweepAfter(path, generation);
         });

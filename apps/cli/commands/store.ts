@@ -1,0 +1,178 @@
+import { type Command, Option } from 'commander';
+import {
+  type CompactOptions,
+  type ExportOptions,
+  type ImportOptions,
+  type StoreInfo,
+  compact,
+  exportGraph,
+  importGraph,
+  info,
+  verify,
+} from 'vicinity';
+import { addFileFlags } from '../file-flags.js';
+import { addGroup, addResourceFlags } from '../flags.js';
+import { reportFile } from '../report-file.js';
+import { withTerminal } from '../terminal.js';
+import { count, size } from '../text.js';
+
+interface ReportFlags {
+  quiet?: boolean;
+  json?: boolean;
+  stats?: string;
+}
+
+export function registerStore(cli: Command): void {
+  for (const register of [registerImport, registerInfo, registerVerify, registerCompact, registerExport]) register(cli);
+}
+
+function registerImport(cli: Command): void {
+  const command = cli
+    .command('import')
+    .description('build a store from graph files')
+    .argument('[files...]', 'graph files, folders of them, or - for stdin')
+    .requiredOption('--store <dir>', 'the directory of the store')
+    .option('--append', 'add to an existing store')
+    .option('--replace', 'put the files in the place of an existing store')
+    .action((files: string[], flags: ImportOptions & ReportFlags) =>
+      writeStore(flags.store, flags, (hooks) => importGraph(files, { ...flags, ...hooks })),
+    );
+  addFileFlags(addWriterFlags(command));
+}
+
+function registerCompact(cli: Command): void {
+  const command = cli
+    .command('compact')
+    .description("fold a store's log into its blocks, and lay them out again")
+    .argument('<store>')
+    .action((store: string, flags: CompactOptions & ReportFlags) =>
+      writeStore(store, flags, (hooks) => compact(store, { ...flags, ...hooks })),
+    );
+  addWriterFlags(command);
+}
+
+function registerInfo(cli: Command): void {
+  cli
+    .command('info')
+    .description('describe a store')
+    .argument('<store>')
+    .option('--json', 'report as JSON')
+    .addOption(new Option('-q, --quiet').hideHelp())
+    .action(async (store: string, flags: ReportFlags) => {
+      const report = await info(store);
+      process.stdout.write(flags.json ? json(report) : describe(report));
+    });
+}
+
+function registerVerify(cli: Command): void {
+  const command = cli
+    .command('verify')
+    .description('check every checksum in a store')
+    .argument('<store>')
+    .action((store: string, flags: ReportFlags) =>
+      withTerminal(flags, async (terminal) => {
+        const report = await verify(store, { ...flags, ...terminal.hooks });
+        terminal.note(
+          `${store} is intact: version ${report.version}, ${count(report.blocks, 'block')}, ${count(report.pages, 'page')} in all, ${terminal.elapsed}`,
+        );
+        if (flags.json) process.stdout.write(json(report));
+      }),
+    );
+  addGroup(addResourceFlags(command), 'Output:', [new Option('--json', 'report as JSON')]);
+}
+
+function registerExport(cli: Command): void {
+  const command = cli
+    .command('export')
+    .description("write a store's graph back out, in layout order")
+    .argument('<store>')
+    .action((store: string, flags: Partial<ExportOptions> & ReportFlags & { neo4j?: boolean }) =>
+      withTerminal(flags, async (terminal) => {
+        const out = flags.out === undefined || flags.out === '-' ? process.stdout : flags.out;
+        const outFormat = flags.outFormat ?? (flags.neo4j ? 'neo4j' : flags.json ? 'jsonl' : undefined);
+        const { vertices, rows, files, needsDirected } = await exportGraph(store, {
+          ...flags,
+          ...terminal.hooks,
+          out,
+          outFormat,
+        });
+        if (needsDirected) terminal.note('The graph is directed: pass --directed to import it again.');
+        const places = files.length > 0 ? ` in ${files.join(' and ')}` : '';
+        terminal.note(
+          `export: ${count(vertices, 'vertex', 'vertices')} and ${count(rows, 'edge row')}${places}, ${terminal.elapsed}`,
+        );
+      }),
+    );
+  addGroup(command, 'Output:', [
+    new Option(
+      '-o, --out <path>',
+      'a folder for both tables, or a .csv, .tsv or .jsonl file (default: edges as CSV on stdout)',
+    ),
+    new Option('--vertex-out <file>', 'the file for the vertex table (default: beside --out, if it is needed)'),
+    new Option('--out-format <format>', 'csv, tsv, jsonl or neo4j, whatever the name'),
+    new Option('--neo4j', "short for --out-format neo4j: CSV with the headers of Neo4j's bulk import"),
+    new Option('--json', 'short for --out-format jsonl'),
+    new Option('--raw-text', 'no apostrophe before text that a spreadsheet would run as a formula'),
+  ]);
+  addResourceFlags(command);
+}
+
+function addWriterFlags(command: Command): Command {
+  addGroup(command, 'Layout:', [
+    new Option('--layout <method>', "icbp, input or random (default: the store's, or icbp for a new one)"),
+    new Option('--block-size <size>', "the most bytes in a block (default: the store's, or 32K for a new one)"),
+  ]);
+  return addGroup(addResourceFlags(command), 'Output:', [
+    new Option('--json', 'describe the new store on stdout, as JSON'),
+    new Option('--stats <file>', 'write that description, with the time of each phase, to a file'),
+  ]);
+}
+
+function writeStore(
+  store: string,
+  flags: ReportFlags,
+  work: (hooks: Pick<CompactOptions, 'onNote' | 'onProgress'>) => Promise<StoreInfo>,
+): Promise<void> {
+  const writeStats = reportFile(flags.stats, '--stats');
+  return withTerminal(flags, async (terminal) => {
+    const report = await work(terminal.hooks);
+    const { vertices, edges, directed, blocks, version, bytes } = report;
+    writeStats(json(report));
+    terminal.note(
+      `${store}: version ${version}, ${count(vertices, 'vertex', 'vertices')}, ${count(edges, directed ? 'arc' : 'edge')}, ` +
+        `${count(blocks, 'block')}, ${size(bytes)}, ${terminal.elapsed}`,
+    );
+    if (flags.json) process.stdout.write(json(report));
+  });
+}
+
+function json(report: object): string {
+  return `${JSON.stringify(report, undefined, 2)}\n`;
+}
+
+function describe({ layout, log, ...store }: StoreInfo): string {
+  const list = (entries: object, join: string): string =>
+    Object.entries(entries)
+      .map((entry) => entry.join(join))
+      .join(', ') || 'none';
+  const lines = [
+    ['version', String(store.version)],
+    ['vertices', count(store.vertices)],
+    ['edges', `${count(store.edges)}, ${store.directed ? 'directed' : 'undirected'}`],
+    ['rows in blocks', `${count(store.rows)}, with ${count(store.loops, 'loop')}`],
+    ['vertex attributes', list(store.vertexAttributes, ': ')],
+    ['edge attributes', list(store.edgeAttributes, ': ')],
+    ['size', size(store.bytes)],
+    ['blocks', `${count(store.blocks)} of at most ${size(store.blockSize)}`],
+    ['layout', layout.method],
+    ['  conductance', `${layout.conductance.toFixed(3)} (lower is better)`],
+    ['  cohesiveness', layout.cohesiveness.toFixed(3)],
+    ['  locality', layout.locality.toFixed(3)],
+    ['  ranking locality', layout.rankingLocality.toFixed(3)],
+    ...Object.entries(log ?? {}).map(([name, value]) => [
+      `log ${name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)}`,
+      typeof value === 'object' ? list(value ?? {}, ' at ') : String(value ?? 'none'),
+    ]),
+  ];
+  return lines.map(([name, value]) => `${name.padEnd(20)}${value}\n`).join('');
+}

@@ -1,0 +1,167 @@
+import { createHash } from 'node:crypto';
+import { Attribute } from '../attributes/attribute.js';
+import { SpoolFile } from '../attributes/cell-spool.js';
+import { ColumnCursor } from '../columns/column-cursor.js';
+import type { Value } from '../columns/column.js';
+import { type ColumnMeta, PagedColumn } from '../columns/paged-column.js';
+import { InputError, RunError } from '../errors.js';
+import type { Graph } from '../graph/graph.js';
+import { type GraphMeta, KEYS } from '../graph/meta.js';
+import { adjacencyKeys, tableKeys } from '../graph/page-keys.js';
+import type { PagedGraph } from '../graph/paged-graph.js';
+import { PageFile } from '../pages/page-file.js';
+import { type PageWriter, copyPages } from '../pages/pages.js';
+import type { Task } from '../task.js';
+import { buildGeneration } from './build-generation.js';
+import { trimLog } from './log-hooks.js';
+import { openStore } from './open-store.js';
+import { StoreLock } from './store-lock.js';
+import { writeGeneration } from './write-generation.js';
+
+/**
+ * Gives one vertex, named by its position or its id, some values. Await each call. Vertices must come in the order of
+ * their positions, as results do, and once each. A value that is null or undefined stays missing.
+ */
+export type SetValues = (vertex: number | string, values: Readonly<Record<string, unknown>>) => Promise<void>;
+
+/** Queries give these names another meaning. */
+const RESERVED = ['id', 'degree'];
+
+/**
+ * Adds the columns that `produce` sets to the store that `graph` came from, as a new version, in one step. A column
+ * takes the place of any that has its name. The store is locked before `produce` starts, so do the computing inside it:
+ * a store that is busy is then refused at once. The blocks are copied as they are, unless a log must be folded in.
+ */
+export async function saveVertexColumns(
+  graph: Graph,
+  produce: (set: SetValues) => Promise<void>,
+  task: Task,
+): Promise<{ version: number; columns: string[] }> {
+  const { ref } = graph;
+  if (ref.kind !== 'store') {
+    throw new InputError('Results can be saved only into a store. Run "vicinity import FILES --store DIR" first.');
+  }
+  return StoreLock.hold(ref.path, {}, async (lock) => {
+    const { graph: latest, base, manifest, version } = await openStore(ref.path, task);
+    const pages = PageFile.create(task.scratchPath('columns'));
+    try {
+      if (version !== ref.version || latest.size !== graph.size) {
+        throw new RunError(
+          `${ref.path} has changed since version ${ref.version}, which the results are for. Run the command again.`,
+        );
+      }
+      const added = await collect(graph, produce, pages, version + 1, task);
+      const columns = added.map(({ name }) => name);
+      if (added.length === 0) return { version, columns };
+      graph.resetCache(0);
+      const settings = { ...manifest, version: version + 1, rewritten: version + 1, earlier: [] };
+      const built = await (latest === base
+        ? writeGeneration(lock.store, settings, (to) => copyWith(base, added, pages, to, task), task)
+        : buildGeneration(lock.store, withColumns(latest, added, pages), settings, task));
+      lock.switchTo(built);
+      await trimLog(lock.store, built);
+      return { version: built.version, columns };
+    } finally {
+      await pages.close();
+      await latest.close();
+    }
+  });
+}
+
+async function collect(
+  graph: Graph,
+  produce: (set: SetValues) => Promise<void>,
+  pages: PageWriter,
+  version: number,
+  task: Task,
+): Promise<ColumnMeta[]> {
+  const spools = new SpoolFile(task);
+  const attributes = new Map<string, Attribute>();
+  const refuse = (fault: string): never => {
+    throw new InputError(`Cannot save the results: ${fault}.`);
+  };
+  const context = {
+    options: {},
+    place: () => 'The results',
+    note: (note: string) => task.note(note),
+    rejectValue: refuse,
+  };
+  const attribute = (name: string): Attribute => {
+    if (RESERVED.includes(name.toLowerCase()))
+      refuse(`queries keep the name "${name}" for themselves. Give the column another`);
+    const made = new Attribute(name, spools, context);
+    attributes.set(name, made);
+    return made;
+  };
+
+  const ids = new ColumnCursor(graph.ids);
+  const exists = graph.vertexCount < graph.size ? await existsByPosition(graph) : undefined;
+  let next = 0;
+  async function positionOf(id: string): Promise<number> {
+    for (let position = next; position < graph.size; position++) {
+      if (position >= ids.end) await ids.seek(position);
+      if (ids.get(position) === id && (exists?.(position) ?? true)) return position;
+    }
+    return -1;
+  }
+  try {
+    await produce(async (vertex, values) => {
+      const position = typeof vertex === 'string' ? await positionOf(vertex) : vertex;
+      if (position < next)
+        refuse(`an attribute needs one row for each vertex, but "${vertex}" has several or is no vertex`);
+      next = position + 1;
+      for (const [name, value] of Object.entries(values)) {
+        const column = attributes.get(name) ?? attribute(name);
+        if (value != null && !Number.isNaN(value)) column.addValue(position, toValue(value));
+      }
+    });
+    const columns: ColumnMeta[] = [];
+    for (const made of attributes.values())
+      columns.push(await made.write(pages, KEYS.savedColumn(version, columns.length), graph.size));
+    return columns;
+  } finally {
+    spools.close();
+  }
+}
+
+/** An id that was removed and added again has a dead position before its live one. */
+async function existsByPosition(graph: Graph): Promise<(position: number) => boolean> {
+  const vertices = graph.vertices();
+  const vertexAt = await graph.array('vertex');
+  return (position) => vertices.has(vertexAt[position]);
+}
+
+/** What nests deeper than a list is kept as JSON. */
+function toValue(value: unknown): Value {
+  const scalar = (item: unknown) => (typeof item !== 'object' || item instanceof Date ? item : JSON.stringify(item));
+  return (Array.isArray(value) ? value.filter((item) => item != null).map(scalar) : scalar(value)) as Value;
+}
+
+/** Names are the same if they differ only in case, as they are between files. */
+function replacing<T extends { name: string }>(old: readonly T[], added: readonly T[]): T[] {
+  const names = new Set(added.map(({ name }) => name.toLowerCase()));
+  return [...old.filter(({ name }) => !names.has(name.toLowerCase())), ...added];
+}
+
+async function copyWith(
+  base: PagedGraph,
+  added: ColumnMeta[],
+  pages: PageFile,
+  to: PageWriter,
+  task: Task,
+): Promise<GraphMeta> {
+  const vertexColumns = replacing(base.meta.vertexColumns, added);
+  const kept = { ...base.meta, vertexColumns: vertexColumns.slice(0, -added.length) };
+  await copyPages(base.pages, [...adjacencyKeys(kept, base.blockStarts.length), ...tableKeys(kept)], to, task);
+  await copyPages(pages, pages.keys(), to, task);
+  const hash = createHash('sha256').update(base.fingerprint).update(JSON.stringify(added)).update(pages.index());
+  return { ...base.meta, vertexColumns, fingerprint: hash.digest('hex') };
+}
+
+function withColumns(graph: Graph, added: ColumnMeta[], pages: PageFile): Graph {
+  const vertexColumns = replacing(
+    graph.vertexColumns,
+    added.map((meta) => new PagedColumn(pages, meta)),
+  );
+  return Object.create(graph, { vertexColumns: { value: vertexColumns } }) as Graph;
+}
