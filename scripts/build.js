@@ -1,57 +1,27 @@
 // Builds dist/: the sources file for file, the bundles that start quickly, the kernel, and with --types the declarations.
-import { execFileSync } from "node:child_process";
-import {
-  chmodSync,
-  mkdirSync,
-  readdirSync,
-  rmSync,
-  writeFileSync,
-} from "node:fs";
-import { dirname, join } from "node:path";
-import { fileURLToPath } from "node:url";
-import { build } from "esbuild";
-import { compileKernel } from "./compile-kernel.js";
+import { execFileSync } from 'node:child_process';
+import { chmodSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+import { compileKernel } from './compile-kernel.js';
 
-process.chdir(fileURLToPath(new URL("..", import.meta.url)));
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const kernel = await compileKernel();
-rmSync("dist", { recursive: true, force: true });
-mkdirSync("dist/execute/kernel", { recursive: true });
-writeFileSync("dist/execute/kernel/kernel.wasm", kernel);
+rmSync('dist', { recursive: true, force: true });
+mkdirSync('dist/execute/kernel', { recursive: true });
+writeFileSync('dist/execute/kernel/kernel.wasm', kernel);
 
-const COMMAND = join("apps", "cli", "main.ts");
-const sources = ["lib", "extract", "execute", "apps"]
-  .flatMap((folder) =>
-    readdirSync(folder, { recursive: true }).map((file) =>
-      join(folder, String(file)),
-    ),
-  )
-  .filter(
-    (file) =>
-      file.endsWith(".ts") &&
-      !file.endsWith(".d.ts") &&
-      !file.includes("assembly"),
-  );
-const programs = sources.filter((file) => dirname(file) === "apps");
-const entries = [
-  COMMAND,
-  ...sources.filter((file) => file.endsWith(".entry.ts")),
-];
-const modules = [
-  "index.ts",
-  ...sources.filter(
-    (file) => !file.startsWith("apps") && !entries.includes(file),
-  ),
-];
+const COMMAND = join('apps', 'cli', 'main.ts');
+const sources = ['lib', 'extract', 'execute', 'apps']
+  .flatMap((folder) => readdirSync(folder, { recursive: true }).map((file) => join(folder, String(file))))
+  .filter((file) => file.endsWith('.ts') && !file.endsWith('.d.ts') && !file.includes('assembly'));
+const programs = sources.filter((file) => dirname(file) === 'apps');
+const entries = [COMMAND, ...sources.filter((file) => file.endsWith('.entry.ts'))];
+const modules = ['index.ts', ...sources.filter((file) => !file.startsWith('apps') && !entries.includes(file))];
 
 /** @type {import('esbuild').BuildOptions} */
-const common = {
-  outdir: "dist",
-  outbase: ".",
-  format: "esm",
-  platform: "node",
-  target: "node20",
-  logLevel: "warning",
-};
+const common = { outdir: 'dist', outbase: '.', format: 'esm', platform: 'node', target: 'node20', logLevel: 'warning' };
 await Promise.all([
   build({ ...common, entryPoints: modules }),
   // Node spends most of a millisecond on each module that it loads, so what starts as a process or thread is bundled.
@@ -62,26 +32,17 @@ await Promise.all([
       entryPoints: [entry],
       bundle: true,
       splitting: true,
-      chunkNames: "chunks/[name]-[hash]",
-      packages: "external",
-      alias: { vicinity: "./index.ts" },
+      chunkNames: 'chunks/[name]-[hash]',
+      packages: 'external',
+      alias: { vicinity: './index.ts' },
     }),
   ),
   // Built-in programs become what a user's program becomes: one module that needs nothing else.
-  build({
-    ...common,
-    entryPoints: programs,
-    bundle: true,
-    alias: { vicinity: "./execute/program/program-api.ts" },
-  }),
+  build({ ...common, entryPoints: programs, bundle: true, alias: { vicinity: './execute/program/program-api.ts' } }),
 ]);
-chmodSync("dist/apps/cli/main.js", 0o755);
+chmodSync('dist/apps/cli/main.js', 0o755);
 
-if (process.argv.includes("--types")) {
-  const tsc = [
-    "node_modules/typescript/bin/tsc",
-    "--project",
-    "tsconfig.types.json",
-  ];
-  execFileSync(process.execPath, tsc, { stdio: "inherit" });
+if (process.argv.includes('--types')) {
+  const tsc = ['node_modules/typescript/bin/tsc', '--project', 'tsconfig.types.json'];
+  execFileSync(process.execPath, tsc, { stdio: 'inherit' });
 }

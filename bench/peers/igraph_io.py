@@ -1,0 +1,16 @@
+"""Reading and writing for the igraph peers, by igraph's quickest route: its C reader for integer edge lists."""
+import igraph
+
+
+def read(path):
+    """The simple undirected graph, and the ids that the file names. igraph also makes a vertex for each gap."""
+    graph = igraph.Graph.Read_Edgelist(path, directed=False)
+    present = [v for v, degree in enumerate(graph.degree()) if degree > 0]
+    graph.simplify()
+    return graph, present
+
+
+def write(path, header, lines):
+    with open(path, "w") as out:
+        out.write(header + "\n")
+        out.writelines(lines)
