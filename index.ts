@@ -1,14 +1,9 @@
 // The public API. Whatever is listed here is kept working in every later release.
 
 // Writing programs
-export type { Adjacency, Subgraph } from "./execute/bin/subgraph.js";
-export {
-  type Context,
-  type Program,
-  type ProgramSpec,
-  defineProgram,
-} from "./execute/program/define-program.js";
-export type { Cell, Row } from "./execute/results/cell.js";
+export type { Adjacency, Subgraph } from './execute/bin/subgraph.js';
+export { type Context, type Program, type ProgramSpec, defineProgram } from './execute/program/define-program.js';
+export type { Cell, Row } from './execute/results/cell.js';
 export {
   type Control,
   type Reducer,
@@ -18,39 +13,29 @@ export {
   type VertexProgram,
   type VertexProgramSpec,
   defineVertexProgram,
-} from "./execute/vertex/define-vertex-program.js";
-export {
-  type VertexTest,
-  compilePredicate,
-} from "./extract/query/compile-predicate.js";
-export type { Value } from "./lib/columns/column.js";
+} from './execute/vertex/define-vertex-program.js';
+export { type VertexTest, compilePredicate } from './extract/query/compile-predicate.js';
+export type { Value } from './lib/columns/column.js';
 
 // Running them
-export type { RunOptions, RunStats } from "./execute/job.js";
-export type { WriteOptions } from "./execute/output/write-results.js";
-export { type PlanOptions, plan } from "./execute/plan.js";
-export { type ProgramInfo, programs } from "./execute/program/load-program.js";
-export { type Run, run } from "./execute/run.js";
-export type { PlanReport } from "./extract/plan-file.js";
-export type {
-  QueryInput,
-  QueryOptions,
-  Requirements,
-} from "./extract/query/query.js";
+export type { RunOptions, RunStats } from './execute/job.js';
+export type { WriteOptions } from './execute/output/write-results.js';
+export { type PlanOptions, plan } from './execute/plan.js';
+export { type ProgramInfo, programs } from './execute/program/load-program.js';
+export type { Run } from './execute/lazy-run.js';
+export { run } from './execute/run.js';
+export type { PlanReport } from './extract/plan-file.js';
+export type { QueryInput, QueryOptions, Requirements } from './extract/query/query.js';
 
 // Graphs and stores
-export type { FileOptions } from "./lib/formats/read-tables.js";
-export { type GenerateOptions, generate } from "./lib/generate/generate.js";
-export { type CompactOptions, compact } from "./lib/store/compact.js";
-export { type ImportOptions, importGraph } from "./lib/store/import-graph.js";
-export { type StoreInfo, info } from "./lib/store/info.js";
-export { type VerifyReport, verify } from "./lib/store/verify.js";
+export type { FileOptions } from './lib/formats/read-tables.js';
+export { type GenerateOptions, generate } from './lib/generate/generate.js';
+export { type CompactOptions, compact } from './lib/store/compact.js';
+export { type ExportOptions, type ExportReport, exportGraph } from './lib/store/export/export-graph.js';
+export { type ImportOptions, importGraph } from './lib/store/import-graph.js';
+export { type StoreInfo, info } from './lib/store/info.js';
+export { type VerifyReport, verify } from './lib/store/verify.js';
 
 // Every job
-export {
-  DamageError,
-  InputError,
-  ProgramError,
-  RunError,
-} from "./lib/errors.js";
-export type { Progress, TaskOptions } from "./lib/task.js";
+export { DamageError, InputError, ProgramError, RunError } from './lib/errors.js';
+export type { Progress, TaskOptions } from './lib/task.js';

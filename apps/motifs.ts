@@ -3,13 +3,13 @@
  * in any place; a feedback loop is a 3-cycle. Further arcs do not spoil a match.
  * Each has exactly one arc that avoids the root, so those arcs are what is counted. After Milo et al. (2002).
  */
-import { defineProgram } from "vicinity";
+import { defineProgram } from 'vicinity';
 
 export default defineProgram({
-  description: "Feed-forward and feedback loops through the root",
+  description: 'Feed-forward and feedback loops through the root',
   query: { keep: [] },
-  requires: { hops: 1, direction: "both", directed: true, kind: "roots" },
-  columns: ["feed_forward", "feedback"],
+  requires: { hops: 1, direction: 'both', directed: true, kind: 'roots' },
+  columns: ['feed_forward', 'feedback'],
   run(g) {
     const row = { feed_forward: 0, feedback: 0 };
     if (g.undirectedEdgeCount === g.degree(g.root)) return row;
@@ -19,10 +19,7 @@ export default defineProgram({
     for (const v of g.inNeighbors(g.root)) toRoot[v] = 1;
     for (const u of g.neighbors(g.root)) {
       for (const v of g.outNeighbors(u)) {
-        row.feed_forward +=
-          (fromRoot[u] & fromRoot[v]) +
-          (toRoot[u] & fromRoot[v]) +
-          (toRoot[u] & toRoot[v]);
+        row.feed_forward += (fromRoot[u] & fromRoot[v]) + (toRoot[u] & fromRoot[v]) + (toRoot[u] & toRoot[v]);
         row.feedback += fromRoot[u] & toRoot[v];
       }
     }

@@ -5,64 +5,44 @@
  * With y = score / out-degree, the scores solve (D - damping * A') y = e(root), scaled to sum to 1. Undirected, that
  * matrix is symmetric and conjugate gradients solve it; directed, it is iterated. Both keep twin vertices exactly level.
  */
-import {
-  type Adjacency,
-  InputError,
-  type Subgraph,
-  defineProgram,
-} from "vicinity";
+import { type Adjacency, InputError, type Subgraph, defineProgram } from 'vicinity';
 
 const MOST_ROUNDS = 10_000;
 /** Scores closer than this share differ only by rounding. */
 const TIE = 1e-11;
 
 export default defineProgram({
-  description: "Recommendations by personalized PageRank",
-  query: { hops: 2, direction: "out", keep: [] },
-  requires: { kind: "roots" },
+  description: 'Recommendations by personalized PageRank',
+  query: { hops: 2, direction: 'out', keep: [] },
+  requires: { kind: 'roots' },
   params: { top: 10, damping: 0.85, tolerance: 1e-6 },
-  columns: ["rank", "candidate", "score"],
+  columns: ['rank', 'candidate', 'score'],
   check({ top, damping, tolerance }) {
-    if (!Number.isInteger(top) || top < 1)
-      throw new InputError("top must be a whole number of at least 1.");
-    if (!(damping > 0 && damping < 1))
-      throw new InputError("damping must be above 0 and below 1.");
-    if (!(tolerance > 0)) throw new InputError("tolerance must be above 0.");
+    if (!Number.isInteger(top) || top < 1) throw new InputError('top must be a whole number of at least 1.');
+    if (!(damping > 0 && damping < 1)) throw new InputError('damping must be above 0 and below 1.');
+    if (!(tolerance > 0)) throw new InputError('tolerance must be above 0.');
   },
   run(g, { params: { top, damping, tolerance } }) {
     if (g.outDegree(g.root) === g.vertexCount - 1) return;
-    const scores = (g.directed ? iterate : conjugateGradients)(
-      g,
-      damping,
-      (tolerance * (1 - damping)) / 2,
-    );
+    const scores = (g.directed ? iterate : conjugateGradients)(g, damping, (tolerance * (1 - damping)) / 2);
     const total = scores.reduce((sum, score) => sum + score);
     for (const v of [g.root, ...g.outNeighbors(g.root)]) scores[v] = -1;
 
     const best: number[] = [];
     for (let v = 0; v < scores.length; v++) {
       let place = best.length;
-      while (place > 0 && scores[v] > scores[best[place - 1]] * (1 + TIE))
-        place--;
+      while (place > 0 && scores[v] > scores[best[place - 1]] * (1 + TIE)) place--;
       if (scores[v] < 0 || place === top) continue;
       if (place > 0) scores[v] = Math.min(scores[v], scores[best[place - 1]]);
       best.splice(place, 0, v);
       if (best.length > top) best.pop();
     }
-    return best.map((v, i) => ({
-      rank: i + 1,
-      candidate: g.id(v),
-      score: scores[v] / total,
-    }));
+    return best.map((v, i) => ({ rank: i + 1, candidate: g.id(v), score: scores[v] / total }));
   },
 });
 
 /** Sums `values` over each vertex's list. */
-function gather(
-  { offsets, targets }: Adjacency,
-  values: Float64Array,
-  sums: Float64Array,
-): void {
+function gather({ offsets, targets }: Adjacency, values: Float64Array, sums: Float64Array): void {
   for (let v = 0, i = 0; v < sums.length; v++) {
     let sum = 0;
     for (const end = offsets[v + 1]; i < end; i++) sum += values[targets[i]];
@@ -72,15 +52,9 @@ function gather(
 
 /** Both solvers stop once the L1 residual is at most `residual` times the sum of the scores. */
 function iterate(g: Subgraph, damping: number, residual: number): Float64Array {
-  const [scores, shares, arriving] = [0, 1, 2].map(
-    () => new Float64Array(g.vertexCount),
-  );
-  const [into, { offsets }] = [g.adjacency("in"), g.adjacency("out")];
-  for (
-    let round = 0, change = 1, total = 0;
-    change > residual * total && round < MOST_ROUNDS;
-    round++
-  ) {
+  const [scores, shares, arriving] = [0, 1, 2].map(() => new Float64Array(g.vertexCount));
+  const [into, { offsets }] = [g.adjacency('in'), g.adjacency('out')];
+  for (let round = 0, change = 1, total = 0; change > residual * total && round < MOST_ROUNDS; round++) {
     gather(into, shares, arriving);
     arriving[g.root] += 1;
     change = total = 0;
@@ -93,30 +67,18 @@ function iterate(g: Subgraph, damping: number, residual: number): Float64Array {
   return scores;
 }
 
-function conjugateGradients(
-  g: Subgraph,
-  damping: number,
-  residual: number,
-): Float64Array {
-  const [y, left, heading, image, degree] = [0, 1, 2, 3, 4].map(
-    () => new Float64Array(g.vertexCount),
-  );
+function conjugateGradients(g: Subgraph, damping: number, residual: number): Float64Array {
+  const [y, left, heading, image, degree] = [0, 1, 2, 3, 4].map(() => new Float64Array(g.vertexCount));
   const lists = g.adjacency();
-  for (let v = 0; v < y.length; v++)
-    degree[v] = lists.offsets[v + 1] - lists.offsets[v];
+  for (let v = 0; v < y.length; v++) degree[v] = lists.offsets[v + 1] - lists.offsets[v];
   left[g.root] = 1;
   let energy = (heading[g.root] = 1 / degree[g.root]);
   // With no dead end, the scores sum to 1 / (1 - damping).
-  for (
-    let round = 0, size = 1;
-    size > residual / (1 - damping) && energy > 0 && round < MOST_ROUNDS;
-    round++
-  ) {
+  for (let round = 0, size = 1; size > residual / (1 - damping) && energy > 0 && round < MOST_ROUNDS; round++) {
     gather(lists, heading, image);
     let curvature = 0;
     for (let v = 0; v < y.length; v++)
-      curvature +=
-        heading[v] * (image[v] = degree[v] * heading[v] - damping * image[v]);
+      curvature += heading[v] * (image[v] = degree[v] * heading[v] - damping * image[v]);
     const [step, before] = [energy / curvature, energy];
     size = energy = 0;
     for (let v = 0; v < y.length; v++) {
@@ -124,8 +86,7 @@ function conjugateGradients(
       size += Math.abs((left[v] -= step * image[v]));
       energy += left[v] * (image[v] = left[v] / degree[v]);
     }
-    for (let v = 0, turn = energy / before; v < y.length; v++)
-      heading[v] = image[v] + turn * heading[v];
+    for (let v = 0, turn = energy / before; v < y.length; v++) heading[v] = image[v] + turn * heading[v];
   }
   for (let v = 0; v < y.length; v++) y[v] = Math.max(0, y[v] * degree[v]);
   return y;

@@ -1,9 +1,9 @@
 /** The size of each subgraph. In a directed graph, edges are arcs. */
-import { defineProgram } from "vicinity";
+import { defineProgram } from 'vicinity';
 
 export default defineProgram({
-  description: "Vertices and edges of each subgraph",
+  description: 'Vertices and edges of each subgraph',
   query: { keep: [] },
-  columns: ["vertices", "edges"],
+  columns: ['vertices', 'edges'],
   run: (g) => ({ vertices: g.vertexCount, edges: g.edgeCount }),
 });

@@ -1,21 +1,31 @@
-import type { Query } from "../extract/query/load-query.js";
-import type { Graph } from "../lib/graph/graph.js";
-import type { Task } from "../lib/task.js";
-import type { PlanOptions } from "./plan.js";
-import type { LoadedProgram } from "./program/load-program.js";
-import type { Params } from "./program/params.js";
-import type { Failure } from "./results/result-file.js";
-import type { Results } from "./results/results.js";
+import type { Query } from '../extract/query/load-query.js';
+import type { Graph } from '../lib/graph/graph.js';
+import type { Task } from '../lib/task.js';
+import type { PlanOptions } from './plan.js';
+import type { LoadedProgram } from './program/load-program.js';
+import type { Params } from './program/params.js';
+import type { Failure } from './results/result-file.js';
+import type { Results } from './results/results.js';
+import type { Saved } from './results/save-results.js';
+import type { VertexStats } from './vertex/run-state.js';
 
 export interface RunOptions extends PlanOptions {
   params?: Params;
   /** Seconds that the program may spend on one subgraph. */
   timeout?: number;
   /** What to do when the program fails on a subgraph. Default: stop. */
-  onError?: "stop" | "skip";
+  onError?: 'stop' | 'skip';
+  /** How a whole-graph program reads blocks. Default: adaptive. */
+  access?: 'adaptive' | 'scan' | 'seek';
+  /** A folder in which progress is kept, so that the same job resumes. */
+  workDir?: string;
+  /** Save the columns in the store, as vertex attributes. */
+  save?: boolean;
+  /** Goes before the name of each saved column. */
+  savePrefix?: string;
 }
 
-export interface RunStats {
+export interface RunStats extends Partial<VertexStats> {
   program: string;
   rows: number;
   /** How many subgraphs the program was given. */
@@ -31,6 +41,7 @@ export interface RunStats {
   blocksRead: number;
   /** The store's version that the rows describe. */
   version?: number;
+  saved?: Saved;
   /** Wall time by phase. */
   seconds: Record<string, number>;
   /** Inside the `execute` phase, summed over executors. */

@@ -1,11 +1,11 @@
-import { grown } from "../lib/arrays.js";
-import type { Graph } from "../lib/graph/graph.js";
-import type { Task } from "../lib/task.js";
-import { IdHashes } from "./id-hashes.js";
-import { NeighborPool, type Steps } from "./neighbor-pool.js";
-import { Neighborhood } from "./neighborhood.js";
-import type { Selection } from "./query/query.js";
-import type { Weights } from "./weights.js";
+import { grown } from '../lib/arrays.js';
+import type { Graph } from '../lib/graph/graph.js';
+import type { Task } from '../lib/task.js';
+import { IdHashes } from './id-hashes.js';
+import { NeighborPool, type Steps } from './neighbor-pool.js';
+import { Neighborhood } from './neighborhood.js';
+import type { Selection } from './query/query.js';
+import type { Weights } from './weights.js';
 
 export interface Visitor {
   /** `members` lasts only for the call. */
@@ -46,17 +46,9 @@ export class Extractor {
   ) {
     const { graph, selection, steps } = parts;
     const allLists = 4 * (2 + graph.size + 2 * graph.edgeCount);
-    if (selection.shape.fanout !== undefined)
-      this.idHashes ??= new IdHashes(graph);
-    this.pool = new NeighborPool(
-      steps,
-      graph.size,
-      Math.min(poolBytes, allLists),
-    );
-    this.tieBreaks = {
-      hashes: this.idHashes?.values ?? new Uint32Array(0),
-      positions: new Uint32Array(0),
-    };
+    if (selection.shape.fanout !== undefined) this.idHashes ??= new IdHashes(graph);
+    this.pool = new NeighborPool(steps, graph.size, Math.min(poolBytes, allLists));
+    this.tieBreaks = { hashes: this.idHashes?.values ?? new Uint32Array(0), positions: new Uint32Array(0) };
     this.neighborhood = new Neighborhood(selection, this.pool, this.tieBreaks);
     this.neighborhood.onMissing = (vertex) => this.want(vertex);
     this.dense = selection.seeds.length > graph.size / 1000;
@@ -66,18 +58,13 @@ export class Extractor {
 
   async forEach(subgraphs: Uint32Array, visitor: Visitor): Promise<void> {
     const { task, selection } = this.parts;
-    if (!this.ready)
-      await this.loadFacts(this.dense ? undefined : selection.seeds);
+    if (!this.ready) await this.loadFacts(this.dense ? undefined : selection.seeds);
     this.ready = true;
     for (let from = 0; from < subgraphs.length;) {
       const wasEmpty = this.pool.used === 1;
       const batch = subgraphs.subarray(from, from + this.batch);
       const held = await this.fetch(batch);
-      if (held === 0 && wasEmpty)
-        visitor.tooLarge?.(
-          subgraphs[from++],
-          4 * (this.pool.used + this.missingWords),
-        );
+      if (held === 0 && wasEmpty) visitor.tooLarge?.(subgraphs[from++], 4 * (this.pool.used + this.missingWords));
       for (let i = 0; i < held;) {
         i = this.visitSome(batch, i, held, visitor);
         task.progress(from + i, subgraphs.length);
@@ -89,18 +76,12 @@ export class Extractor {
         continue;
       }
       // Deeper hops need their share of the pool, so the next batch starts no larger than this one ended.
-      if (selection.shape.hops > 1)
-        this.batch = Math.max(1, held || batch.length >>> 2);
+      if (selection.shape.hops > 1) this.batch = Math.max(1, held || batch.length >>> 2);
       this.pool.clear();
     }
   }
 
-  private visitSome(
-    batch: Uint32Array,
-    i: number,
-    end: number,
-    visitor: Visitor,
-  ): number {
+  private visitSome(batch: Uint32Array, i: number, end: number, visitor: Visitor): number {
     for (let work = 0; i < end && work < 2 ** 18; i++) {
       this.neighborhood.find(batch[i]);
       visitor.visit(batch[i], this.neighborhood);
@@ -123,8 +104,7 @@ export class Extractor {
         else fitting = this.missingCount;
         if (i % 1024 === 1023) await this.parts.task.pause();
       }
-      for (let i = 0; i < this.missingCount; i++)
-        wanted[this.missing[i] >>> 5] = 0;
+      for (let i = 0; i < this.missingCount; i++) wanted[this.missing[i] >>> 5] = 0;
       if (held === 0 && wasEmpty && batch.length > 1 && pool.used > 1) {
         // The others' early hops may be what crowded the first subgraph out.
         pool.clear();
@@ -132,9 +112,7 @@ export class Extractor {
       }
       if (fitting === 0) return held;
       const from = pool.used;
-      await pool.load(this.missing.slice(0, fitting).sort(), () =>
-        this.parts.task.pause(),
-      );
+      await pool.load(this.missing.slice(0, fitting).sort(), () => this.parts.task.pause());
       if (!this.dense) await this.loadFacts(pool.targetsSince(from));
       if (this.parts.selection.shape.hops === 1) return held;
     }
@@ -152,7 +130,6 @@ export class Extractor {
     const { graph, weights, selection } = this.parts;
     await weights.load(vertices);
     await this.idHashes?.load(vertices);
-    if (selection.shape.fanout !== undefined)
-      this.tieBreaks.positions = await graph.array("position", vertices);
+    if (selection.shape.fanout !== undefined) this.tieBreaks.positions = await graph.array('position', vertices);
   }
 }

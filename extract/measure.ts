@@ -1,11 +1,11 @@
-import { idsOf } from "../lib/graph/gather.js";
-import type { Graph } from "../lib/graph/graph.js";
-import type { Visitor } from "./extractor.js";
-import type { Neighborhood } from "./neighborhood.js";
-import type { SizedSubgraph } from "./plan-file.js";
-import type { Selection } from "./query/query.js";
-import type { Shingles } from "./shingles.js";
-import type { Weights } from "./weights.js";
+import { idsOf } from '../lib/graph/gather.js';
+import type { Graph } from '../lib/graph/graph.js';
+import type { Visitor } from './extractor.js';
+import type { Neighborhood } from './neighborhood.js';
+import type { SizedSubgraph } from './plan-file.js';
+import type { Selection } from './query/query.js';
+import type { Shingles } from './shingles.js';
+import type { Weights } from './weights.js';
 
 const LARGEST_SHOWN = 5;
 
@@ -15,8 +15,7 @@ export class Measurer implements Visitor {
   readonly oversized: Uint8Array;
   oversizedCount = 0;
   work = 0;
-  private largest: { subgraph: number; vertices?: number; bytes: number }[] =
-    [];
+  private largest: { subgraph: number; vertices?: number; bytes: number }[] = [];
 
   /** `smallness`, if given, is filled with keys that sort the subgraphs from the largest down. */
   constructor(
@@ -52,16 +51,13 @@ export class Measurer implements Visitor {
 
   async nameLargest(graph: Graph): Promise<SizedSubgraph[]> {
     const { seeds, groups, shape } = this.selection;
-    const width = shape.kind === "pairs" ? 2 : 1;
+    const width = shape.kind === 'pairs' ? 2 : 1;
     const named: SizedSubgraph[] = [];
     for (const { subgraph, ...size } of this.largest) {
       const ids = groups
         ? [groups.names[subgraph]]
-        : await idsOf(
-            graph,
-            seeds.subarray(width * subgraph, width * (subgraph + 1)),
-          );
-      named.push({ id: ids.join(", "), ...size });
+        : await idsOf(graph, seeds.subarray(width * subgraph, width * (subgraph + 1)));
+      named.push({ id: ids.join(', '), ...size });
     }
     return named;
   }
@@ -71,19 +67,9 @@ export class Measurer implements Visitor {
     this.oversizedCount++;
   }
 
-  private rank(
-    subgraph: number,
-    bytes: number,
-    vertices: number | undefined,
-  ): void {
-    if (
-      this.largest.length === LARGEST_SHOWN &&
-      bytes < this.largest[LARGEST_SHOWN - 1].bytes
-    )
-      return;
+  private rank(subgraph: number, bytes: number, vertices: number | undefined): void {
+    if (this.largest.length === LARGEST_SHOWN && bytes < this.largest[LARGEST_SHOWN - 1].bytes) return;
     this.largest.push({ subgraph, vertices, bytes });
-    this.largest = this.largest
-      .sort((a, b) => b.bytes - a.bytes || a.subgraph - b.subgraph)
-      .slice(0, LARGEST_SHOWN);
+    this.largest = this.largest.sort((a, b) => b.bytes - a.bytes || a.subgraph - b.subgraph).slice(0, LARGEST_SHOWN);
   }
 }

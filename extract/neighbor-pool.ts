@@ -1,14 +1,10 @@
-import { toBits } from "../lib/bitmap.js";
-import { type ListSource, eachList } from "../lib/graph/each-list.js";
-import { filterEdges } from "../lib/graph/filter-edges.js";
-import { BOTH, type Graph, IN, OUT } from "../lib/graph/graph.js";
-import type { Direction, Selection } from "./query/query.js";
+import { toBits } from '../lib/bitmap.js';
+import { type ListSource, eachList } from '../lib/graph/each-list.js';
+import { filterEdges } from '../lib/graph/filter-edges.js';
+import { BOTH, type Graph, IN, OUT } from '../lib/graph/graph.js';
+import type { Direction, Selection } from './query/query.js';
 
-export const FOLLOWED: Record<Direction, number> = {
-  both: BOTH,
-  out: OUT,
-  in: IN,
-};
+export const FOLLOWED: Record<Direction, number> = { both: BOTH, out: OUT, in: IN };
 
 /** The steps that a query's hops may take: along passing edges, in its direction, to passing vertices. */
 export class Steps {
@@ -23,20 +19,13 @@ export class Steps {
   }
 
   /** Reads the lists of `vertices` (rising). Call `allows` on each entry that `visit` is given. */
-  read(
-    vertices: Uint32Array,
-    visit: Parameters<typeof eachList>[2],
-    pause: () => Promise<void>,
-  ): Promise<void> {
+  read(vertices: Uint32Array, visit: Parameters<typeof eachList>[2], pause: () => Promise<void>): Promise<void> {
     return eachList(this.source, vertices, visit, { pause });
   }
 
   allows(entry: number): boolean {
     const { passing } = this;
-    return (
-      (entry & this.follow) !== 0 &&
-      (!passing || ((passing[entry >>> 7] >>> (entry >>> 2)) & 1) === 1)
-    );
+    return (entry & this.follow) !== 0 && (!passing || ((passing[entry >>> 7] >>> (entry >>> 2)) & 1) === 1);
   }
 }
 
@@ -70,8 +59,7 @@ export class NeighborPool {
       (vertex, { entries }, from, to) => {
         const start = (starts[vertex] = this.used);
         let at = start + 1;
-        for (let i = from; i < to; i++)
-          if (steps.allows(entries[i])) words[at++] = entries[i] >>> 2;
+        for (let i = from; i < to; i++) if (steps.allows(entries[i])) words[at++] = entries[i] >>> 2;
         words[start] = at - start - 1;
         this.used = at;
       },
@@ -91,8 +79,7 @@ export class NeighborPool {
   }
 
   clear(): void {
-    for (const vertices of this.loaded)
-      for (let i = 0; i < vertices.length; i++) this.starts[vertices[i]] = 0;
+    for (const vertices of this.loaded) for (let i = 0; i < vertices.length; i++) this.starts[vertices[i]] = 0;
     this.loaded = [];
     this.used = 1;
   }

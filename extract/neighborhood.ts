@@ -5,11 +5,11 @@
  * the seed and the two ids. A hop's vertices take their turns in order of their ids' hashes, so the choice depends on
  * nothing but the graph.
  */
-import { grown } from "../lib/arrays.js";
-import { mix } from "../lib/random.js";
-import type { NeighborPool } from "./neighbor-pool.js";
-import type { Selection } from "./query/query.js";
-import { listsMembers } from "./weights.js";
+import { grown } from '../lib/arrays.js';
+import { mix } from '../lib/random.js';
+import type { NeighborPool } from './neighbor-pool.js';
+import type { Selection } from './query/query.js';
+import { listsMembers } from './weights.js';
 
 export class Neighborhood {
   /** The members, hop by hop. Hop `h` ends at `levels[h]`. */
@@ -39,31 +39,24 @@ export class Neighborhood {
     const { shape, seeds, groups } = this.selection;
     this.truncated = false;
     if (groups) {
-      const members = seeds.subarray(
-        groups.offsets[subgraph],
-        groups.offsets[subgraph + 1],
-      );
+      const members = seeds.subarray(groups.offsets[subgraph], groups.offsets[subgraph + 1]);
       (this.members = grown(this.members, members.length)).set(members);
       this.levels[0] = this.count = members.length;
-    } else if (shape.kind === "pairs") {
+    } else if (shape.kind === 'pairs') {
       this.findPair(seeds[2 * subgraph], seeds[2 * subgraph + 1]);
     } else {
       this.expand(seeds[subgraph], shape.hops);
     }
-    this.inner =
-      listsMembers(shape) || shape.hops === 0
-        ? 0
-        : (this.levels[shape.hops - 1] ?? this.count);
+    this.inner = listsMembers(shape) || shape.hops === 0 ? 0 : (this.levels[shape.hops - 1] ?? this.count);
   }
 
   /** Reports, through `onMissing`, the nearest hop's worth of lists that a subgraph needs and the pool lacks. */
   probe(subgraph: number): void {
     const { shape, seeds } = this.selection;
     if (shape.hops === 0) return;
-    const width = shape.kind === "pairs" ? 2 : 1;
+    const width = shape.kind === 'pairs' ? 2 : 1;
     for (let i = width * subgraph; i < width * (subgraph + 1); i++) {
-      if (this.expand(seeds[i], shape.hops - 1))
-        this.hasLists(this.levels[shape.hops - 2] ?? 0, this.count);
+      if (this.expand(seeds[i], shape.hops - 1)) this.hasLists(this.levels[shape.hops - 2] ?? 0, this.count);
     }
   }
 
@@ -76,19 +69,13 @@ export class Neighborhood {
     levels.length = 1;
     levels[0] = this.count = 1;
     let complete = true;
-    for (
-      let from = 0;
-      levels.length <= hops &&
-      from < this.count &&
-      (complete = this.hasLists(from, this.count));
-    ) {
+    for (let from = 0; levels.length <= hops && from < this.count && (complete = this.hasLists(from, this.count));) {
       const to = this.count;
       if (fanout !== undefined && to - from > 1) this.sortTurns(from, to);
       for (; from < to; from++) {
         const before = this.count;
         this.addNeighbors(this.members[from]);
-        if (fanout !== undefined && this.count - before > fanout)
-          this.keepFew(this.members[from], before, fanout);
+        if (fanout !== undefined && this.count - before > fanout) this.keepFew(this.members[from], before, fanout);
       }
       levels.push(this.count);
     }
@@ -124,9 +111,7 @@ export class Neighborhood {
 
   private sortTurns(from: number, to: number): void {
     const { hashes, positions } = this.tieBreaks;
-    this.members
-      .subarray(from, to)
-      .sort((a, b) => hashes[a] - hashes[b] || positions[a] - positions[b]);
+    this.members.subarray(from, to).sort((a, b) => hashes[a] - hashes[b] || positions[a] - positions[b]);
   }
 
   /** Keeps `fanout` of the members from `from` on, which `vertex` has just added. */
@@ -135,10 +120,7 @@ export class Neighborhood {
     const { members, seen } = this;
     const salt = mix(hashes[vertex] ^ mix(this.selection.shape.seed + 1));
     const keyOf = (w: number): number => mix(hashes[w] ^ salt);
-    const keys = (this.keys = grown(this.keys, this.count - from)).subarray(
-      0,
-      this.count - from,
-    );
+    const keys = (this.keys = grown(this.keys, this.count - from)).subarray(0, this.count - from);
     for (let i = 0; i < keys.length; i++) keys[i] = keyOf(members[from + i]);
     const limit = keys.sort()[fanout - 1];
     const kept: number[] = [];
@@ -146,8 +128,7 @@ export class Neighborhood {
       seen[members[i] >>> 5] &= ~(1 << members[i]);
       if (keyOf(members[i]) <= limit) kept.push(members[i]);
     }
-    if (kept.length > fanout)
-      kept.sort((a, b) => keyOf(a) - keyOf(b) || positions[a] - positions[b]);
+    if (kept.length > fanout) kept.sort((a, b) => keyOf(a) - keyOf(b) || positions[a] - positions[b]);
     this.count = from;
     for (const w of kept.slice(0, fanout)) {
       members[this.count++] = w;
@@ -162,17 +143,13 @@ export class Neighborhood {
     const { seen } = this;
     const sides = [first, second].map((root) => {
       this.expand(root, hops);
-      return {
-        members: this.members.slice(0, this.count),
-        levels: [...this.levels],
-      };
+      return { members: this.members.slice(0, this.count), levels: [...this.levels] };
     });
     const has = (v: number): boolean => ((seen[v >>> 5] >>> v) & 1) === 1;
     // The marks say which vertices are still to be listed.
-    const mark = (vertices: Uint32Array): void =>
-      vertices.forEach((v) => (seen[v >>> 5] |= 1 << v));
+    const mark = (vertices: Uint32Array): void => vertices.forEach((v) => (seen[v >>> 5] |= 1 << v));
     mark(sides[0].members);
-    if (combine === "intersection") {
+    if (combine === 'intersection') {
       const common = sides[1].members.filter(has);
       for (const v of sides[0].members) seen[v >>> 5] = 0;
       mark(common);
@@ -180,22 +157,11 @@ export class Neighborhood {
     } else {
       mark(sides[1].members);
     }
-    const members = (this.members = grown(
-      this.members,
-      sides[0].members.length + sides[1].members.length,
-    ));
+    const members = (this.members = grown(this.members, sides[0].members.length + sides[1].members.length));
     this.count = this.levels.length = 0;
-    for (
-      let hop = 0;
-      hop < Math.max(sides[0].levels.length, sides[1].levels.length);
-      hop++
-    ) {
+    for (let hop = 0; hop < Math.max(sides[0].levels.length, sides[1].levels.length); hop++) {
       for (const side of sides) {
-        for (
-          let i = side.levels[hop - 1] ?? 0;
-          i < (side.levels[hop] ?? 0);
-          i++
-        ) {
+        for (let i = side.levels[hop - 1] ?? 0; i < (side.levels[hop] ?? 0); i++) {
           const v = side.members[i];
           if (!has(v)) continue;
           seen[v >>> 5] &= ~(1 << v);

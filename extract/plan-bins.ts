@@ -1,18 +1,18 @@
-import { sequence, sortedOrder } from "../lib/arrays.js";
-import type { Graph } from "../lib/graph/graph.js";
-import { MB } from "../lib/sizes.js";
-import type { Task } from "../lib/task.js";
-import { Extractor } from "./extractor.js";
-import { IdHashes } from "./id-hashes.js";
-import { Measurer } from "./measure.js";
-import { Steps } from "./neighbor-pool.js";
-import { METHODS, type Method, type Packing } from "./packing/methods.js";
-import { type Item, OpenBins } from "./packing/open-bins.js";
-import { type PlanDescription, PlanWriter } from "./plan-file.js";
-import type { Selection } from "./query/query.js";
-import { SHINGLE_COUNT, Shingles } from "./shingles.js";
-import { unionBin } from "./union.js";
-import { Weights, listsMembers } from "./weights.js";
+import { sequence, sortedOrder } from '../lib/arrays.js';
+import type { Graph } from '../lib/graph/graph.js';
+import { MB } from '../lib/sizes.js';
+import type { Task } from '../lib/task.js';
+import { Extractor } from './extractor.js';
+import { IdHashes } from './id-hashes.js';
+import { Measurer } from './measure.js';
+import { Steps } from './neighbor-pool.js';
+import { METHODS, type Method, type Packing } from './packing/methods.js';
+import { type Item, OpenBins } from './packing/open-bins.js';
+import { type PlanDescription, PlanWriter } from './plan-file.js';
+import type { Selection } from './query/query.js';
+import { SHINGLE_COUNT, Shingles } from './shingles.js';
+import { unionBin } from './union.js';
+import { Weights, listsMembers } from './weights.js';
 
 export interface PlanSettings {
   binSize: number;
@@ -26,7 +26,7 @@ export interface PlanSettings {
 }
 
 type Parts = ConstructorParameters<typeof Extractor>[0];
-type Findings = Pick<PlanDescription, "oversized" | "largest" | "packing">;
+type Findings = Pick<PlanDescription, 'oversized' | 'largest' | 'packing'>;
 
 const MOST_LANES = 16;
 const LEAST_POOL = 4 * MB;
@@ -39,64 +39,33 @@ export async function planBins(
   path: string,
   task: Task,
 ): Promise<PlanDescription> {
-  const parts = {
-    graph,
-    selection,
-    task,
-    steps: new Steps(graph, selection),
-    weights: new Weights(graph, selection),
-  };
+  const parts = { graph, selection, task, steps: new Steps(graph, selection), weights: new Weights(graph, selection) };
   const { count, shape } = selection;
   const writer = new PlanWriter(path, selection);
   try {
-    let findings: Findings = {
-      oversized: 0,
-      largest: [],
-      packing: settings.packing ?? "shingle",
-    };
-    const mayShareOne =
-      !listsMembers(shape) &&
-      count <= settings.maxSubgraphs &&
-      settings.shares === 1;
-    const union =
-      count > 0 &&
-      mayShareOne &&
-      !settings.measure &&
-      (await unionBin(parts, settings.binSize));
+    let findings: Findings = { oversized: 0, largest: [], packing: settings.packing ?? 'shingle' };
+    const mayShareOne = !listsMembers(shape) && count <= settings.maxSubgraphs && settings.shares === 1;
+    const union = count > 0 && mayShareOne && !settings.measure && (await unionBin(parts, settings.binSize));
     if (union) {
       writer.setVertices(0, union);
       writer.setSubgraphs(0, sequence(count));
     } else if (count > 0) {
       findings = await pack(parts, settings, writer);
     }
-    return writer.finish({
-      subgraphs: count,
-      binSize: settings.binSize,
-      ...findings,
-    });
+    return writer.finish({ subgraphs: count, binSize: settings.binSize, ...findings });
   } finally {
     writer.close();
   }
 }
 
-async function pack(
-  parts: Parts,
-  settings: PlanSettings,
-  writer: PlanWriter,
-): Promise<Findings> {
+async function pack(parts: Parts, settings: PlanSettings, writer: PlanWriter): Promise<Findings> {
   const { graph, selection, weights, task } = parts;
   const { packing, lanes, spare } = divideMemory(parts, settings.packing);
   const method: Method = METHODS[packing];
-  const hashes = method.order === "shingle" ? new IdHashes(graph) : undefined;
+  const hashes = method.order === 'shingle' ? new IdHashes(graph) : undefined;
   const poolBytes = method.holds ? spare / 2 : spare;
   const extractor = new Extractor(parts, poolBytes, hashes);
-  const { order, measurer } = await measure(
-    parts,
-    extractor,
-    settings.binSize,
-    method,
-    hashes,
-  );
+  const { order, measurer } = await measure(parts, extractor, settings.binSize, method, hashes);
   task.reclaim();
 
   const capacity = {
@@ -104,25 +73,11 @@ async function pack(
     subgraphs: settings.maxSubgraphs,
     work: settings.shares === 1 ? Infinity : measurer.work / settings.shares,
   };
-  const bins = new OpenBins(
-    graph.size,
-    selection.count,
-    lanes,
-    weights,
-    capacity,
-    (number, bin) => {
-      writer.setVertices(number - 1, bin);
-    },
-  );
+  const bins = new OpenBins(graph.size, selection.count, lanes, weights, capacity, (number, bin) => {
+    writer.setVertices(number - 1, bin);
+  });
   const packer = method.packer(bins, graph.size, spare - poolBytes);
-  const item: Item = {
-    subgraph: 0,
-    members: order,
-    from: 0,
-    count: 0,
-    inner: 0,
-    ownBytes: 0,
-  };
+  const item: Item = { subgraph: 0, members: order, from: 0, count: 0, inner: 0, ownBytes: 0 };
   await extractor.forEach(order, {
     visit(subgraph, { members, count, inner, levels }) {
       item.subgraph = subgraph;
@@ -137,57 +92,33 @@ async function pack(
 
   const byBin = sortedOrder(bins.binOf, order.sort());
   for (let bin = 0, from = 0; bin < writer.bins.length; bin++) {
-    writer.setSubgraphs(
-      bin,
-      byBin.subarray(from, (from += writer.bins[bin].subgraphs)),
-    );
+    writer.setSubgraphs(bin, byBin.subarray(from, (from += writer.bins[bin].subgraphs)));
   }
   if (listsMembers(selection.shape)) {
     await extractor.forEach(byBin, {
-      visit: (subgraph, members) =>
-        writer.addMembers(bins.binOf[subgraph] - 1, members),
+      visit: (subgraph, members) => writer.addMembers(bins.binOf[subgraph] - 1, members),
     });
   }
-  return {
-    packing,
-    oversized: measurer.oversizedCount,
-    largest: await measurer.nameLargest(graph),
-  };
+  return { packing, oversized: measurer.oversizedCount, largest: await measurer.nameLargest(graph) };
 }
 
 /** Measures every subgraph, in layout order so that one sweep of the blocks serves, and orders those that fit a bin. */
-async function measure(
-  parts: Parts,
-  extractor: Extractor,
-  binSize: number,
-  method: Method,
-  hashes?: IdHashes,
-) {
+async function measure(parts: Parts, extractor: Extractor, binSize: number, method: Method, hashes?: IdHashes) {
   const { selection, weights } = parts;
   const { count, seeds, shape } = selection;
   const shingles = hashes && new Shingles(count, hashes.values);
-  const smallness =
-    method.order === "size" ? new Uint32Array(count) : undefined;
-  const measurer = new Measurer(selection, weights, binSize, {
-    shingles,
-    smallness,
-  });
-  const inLayoutOrder =
-    shape.kind === "roots" ? sortedOrder(seeds) : sequence(count);
+  const smallness = method.order === 'size' ? new Uint32Array(count) : undefined;
+  const measurer = new Measurer(selection, weights, binSize, { shingles, smallness });
+  const inLayoutOrder = shape.kind === 'roots' ? sortedOrder(seeds) : sequence(count);
   await extractor.forEach(inLayoutOrder, measurer);
 
   let fitting = 0;
   for (let i = 0; i < count; i++) {
-    const subgraph = method.order === "layout" ? inLayoutOrder[i] : i;
+    const subgraph = method.order === 'layout' ? inLayoutOrder[i] : i;
     if (!measurer.oversized[subgraph]) inLayoutOrder[fitting++] = subgraph;
   }
   const order = inLayoutOrder.subarray(0, fitting);
-  return {
-    measurer,
-    order:
-      shingles?.sort(order) ??
-      (smallness ? sortedOrder(smallness, order) : order),
-  };
+  return { measurer, order: shingles?.sort(order) ?? (smallness ? sortedOrder(smallness, order) : order) };
 }
 
 /** Sets aside the arrays over vertices and subgraphs. What is spare goes to adjacency lists. */
@@ -197,23 +128,14 @@ function divideMemory({ graph, selection, task }: Parts, chosen?: Packing) {
   const touched = Math.min(graph.size, 1000 * selection.seeds.length);
   const arrayBytes = (packing: Packing): number => {
     const { order, holds }: Method = METHODS[packing];
-    const hashed = order === "shingle" || shape.fanout !== undefined;
+    const hashed = order === 'shingle' || shape.fanout !== undefined;
     const perVertex = 18 + (hashed ? 12 : 0) + (holds ? 8 : 0);
-    const perSubgraph =
-      17 + (order === "shingle" ? 4 * SHINGLE_COUNT : order === "size" ? 4 : 0);
+    const perSubgraph = 17 + (order === 'shingle' ? 4 * SHINGLE_COUNT : order === 'size' ? 4 : 0);
     return perVertex * touched + perSubgraph * count;
   };
-  const packing =
-    chosen ??
-    (arrayBytes("shingle") > 0.6 * task.budget ? "layout" : "shingle");
-  task.require(arrayBytes(packing) + LEAST_POOL, "planning this query");
+  const packing = chosen ?? (arrayBytes('shingle') > 0.6 * task.budget ? 'layout' : 'shingle');
+  task.require(arrayBytes(packing) + LEAST_POOL, 'planning this query');
   const spare = task.budget - arrayBytes(packing);
-  const lanes = Math.max(
-    1,
-    Math.min(
-      MOST_LANES,
-      Math.floor(Math.min(spare / 8, 16 * MB) / (2 * graph.size)),
-    ),
-  );
+  const lanes = Math.max(1, Math.min(MOST_LANES, Math.floor(Math.min(spare / 8, 16 * MB) / (2 * graph.size))));
   return { packing, lanes, spare: spare - 2 * (lanes - 1) * touched };
 }

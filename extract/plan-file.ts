@@ -1,17 +1,12 @@
-import { bytesOf, viewOf } from "../lib/arrays.js";
-import {
-  type Bitmap,
-  bitmapOf,
-  decodeBitmap,
-  encodeBitmap,
-} from "../lib/bitmap.js";
-import { InputError } from "../lib/errors.js";
-import { PageFile } from "../lib/pages/page-file.js";
-import { decodeJson, encodeJson } from "../lib/pages/pages.js";
-import type { Neighborhood } from "./neighborhood.js";
-import type { PackedBin } from "./packing/open-bins.js";
-import type { Selection, Shape } from "./query/query.js";
-import { listsMembers } from "./weights.js";
+import { bytesOf, viewOf } from '../lib/arrays.js';
+import { type Bitmap, bitmapOf, decodeBitmap, encodeBitmap } from '../lib/bitmap.js';
+import { InputError } from '../lib/errors.js';
+import { PageFile } from '../lib/pages/page-file.js';
+import { decodeJson, encodeJson } from '../lib/pages/pages.js';
+import type { Neighborhood } from './neighborhood.js';
+import type { PackedBin } from './packing/open-bins.js';
+import type { Selection, Shape } from './query/query.js';
+import { listsMembers } from './weights.js';
 
 const FORMAT = 1;
 const MEMBER_PAGE_BYTES = 2 ** 18;
@@ -51,7 +46,7 @@ export interface PlanReport {
 export interface PlanDescription extends PlanReport {
   format: number;
   shape: Shape;
-  keep: Selection["keep"];
+  keep: Selection['keep'];
 }
 
 export interface BinContents {
@@ -79,23 +74,12 @@ export class PlanWriter {
     private readonly selection: Selection,
   ) {
     this.file = PageFile.create(path);
-    if (selection.vertices)
-      this.file.put("vertex-filter", encodeBitmap(selection.vertices));
-    if (selection.rows)
-      this.file.put("row-filter", encodeBitmap(selection.rows));
+    if (selection.vertices) this.file.put('vertex-filter', encodeBitmap(selection.vertices));
+    if (selection.rows) this.file.put('row-filter', encodeBitmap(selection.rows));
   }
 
-  setVertices(
-    index: number,
-    { vertices, inner, subgraphs, edges, bytes, work }: PackedBin,
-  ): void {
-    this.bins[index] = {
-      subgraphs,
-      vertices: vertices.size,
-      edges,
-      bytes,
-      work,
-    };
+  setVertices(index: number, { vertices, inner, subgraphs, edges, bytes, work }: PackedBin): void {
+    this.bins[index] = { subgraphs, vertices: vertices.size, edges, bytes, work };
     this.covered.orInPlace(vertices);
     this.file.put(`${index}/vertices`, encodeBitmap(vertices));
     this.file.put(`${index}/inner`, encodeBitmap(inner));
@@ -103,56 +87,36 @@ export class PlanWriter {
 
   setSubgraphs(index: number, subgraphs: Uint32Array): void {
     const { seeds, groups, shape } = this.selection;
-    const width = groups ? 0 : shape.kind === "pairs" ? 2 : 1;
+    const width = groups ? 0 : shape.kind === 'pairs' ? 2 : 1;
     const roots = new Uint32Array(width * subgraphs.length);
     for (let i = 0; i < subgraphs.length; i++) {
-      for (let k = 0; k < width; k++)
-        roots[width * i + k] = seeds[width * subgraphs[i] + k];
+      for (let k = 0; k < width; k++) roots[width * i + k] = seeds[width * subgraphs[i] + k];
     }
     this.file.put(`${index}/subgraphs`, bytesOf(subgraphs));
     this.file.put(`${index}/roots`, bytesOf(roots));
-    if (groups)
-      this.file.put(
-        `${index}/groups`,
-        encodeJson(Array.from(subgraphs, (s) => groups.names[s])),
-      );
+    if (groups) this.file.put(`${index}/groups`, encodeJson(Array.from(subgraphs, (s) => groups.names[s])));
   }
 
   /** Lists the members of a bin's next subgraph: two words, then a length and a bitmap for each hop. */
-  addMembers(
-    index: number,
-    { members, levels, truncated }: Neighborhood,
-  ): void {
-    if (index !== this.members.bin || this.members.bytes > MEMBER_PAGE_BYTES)
-      this.flushMembers(index);
+  addMembers(index: number, { members, levels, truncated }: Neighborhood): void {
+    if (index !== this.members.bin || this.members.bytes > MEMBER_PAGE_BYTES) this.flushMembers(index);
     const { parts } = this.members;
     parts.push(bytesOf(Uint32Array.of(Number(truncated), levels.length)));
     levels.forEach((end, hop) => {
       this.level.clear();
-      const bytes = encodeBitmap(
-        this.level.addMany(members.subarray(levels[hop - 1] ?? 0, end)),
-      );
+      const bytes = encodeBitmap(this.level.addMany(members.subarray(levels[hop - 1] ?? 0, end)));
       parts.push(bytesOf(Uint32Array.of(bytes.length)), bytes);
       this.members.bytes += 64 + bytes.length;
     });
   }
 
-  finish(report: Omit<PlanReport, "bins" | "replication">): PlanDescription {
+  finish(report: Omit<PlanReport, 'bins' | 'replication'>): PlanDescription {
     this.flushMembers(0);
     const { bins, covered } = this;
     const { shape, keep } = this.selection;
-    const replication = covered.isEmpty
-      ? 1
-      : bins.reduce((sum, bin) => sum + bin.vertices, 0) / covered.size;
-    const description = {
-      format: FORMAT,
-      shape,
-      keep,
-      ...report,
-      replication,
-      bins,
-    };
-    this.file.put("plan", encodeJson(description));
+    const replication = covered.isEmpty ? 1 : bins.reduce((sum, bin) => sum + bin.vertices, 0) / covered.size;
+    const description = { format: FORMAT, shape, keep, ...report, replication, bins };
+    this.file.put('plan', encodeJson(description));
     this.file.seal();
     return description;
   }
@@ -163,14 +127,8 @@ export class PlanWriter {
 
   private flushMembers(nextBin: number): void {
     const { bin, page, parts } = this.members;
-    if (parts.length > 0)
-      this.file.put(`${bin}/members/${page}`, Buffer.concat(parts));
-    this.members = {
-      bin: nextBin,
-      page: nextBin === bin ? page + 1 : 0,
-      bytes: 0,
-      parts: [],
-    };
+    if (parts.length > 0) this.file.put(`${bin}/members/${page}`, Buffer.concat(parts));
+    this.members = { bin: nextBin, page: nextBin === bin ? page + 1 : 0, bytes: 0, parts: [] };
   }
 }
 
@@ -180,23 +138,19 @@ export class PlanFile {
 
   constructor(path: string) {
     this.file = PageFile.open(path);
-    this.description = decodeJson<PlanDescription>(this.file.getSync("plan"));
+    this.description = decodeJson<PlanDescription>(this.file.getSync('plan'));
     const { format } = this.description;
     if (format !== FORMAT) {
-      throw new InputError(
-        `${path} has plan format ${format}, but this version reads ${FORMAT}. Upgrade Vicinity.`,
-      );
+      throw new InputError(`${path} has plan format ${format}, but this version reads ${FORMAT}. Upgrade Vicinity.`);
     }
   }
 
   vertexFilter(): Bitmap | undefined {
-    return this.file.has("vertex-filter")
-      ? this.bitmap("vertex-filter")
-      : undefined;
+    return this.file.has('vertex-filter') ? this.bitmap('vertex-filter') : undefined;
   }
 
   rowFilter(): Bitmap | undefined {
-    return this.file.has("row-filter") ? this.bitmap("row-filter") : undefined;
+    return this.file.has('row-filter') ? this.bitmap('row-filter') : undefined;
   }
 
   bin(index: number): BinContents {
@@ -207,10 +161,7 @@ export class PlanFile {
       inner: this.bitmap(`${index}/inner`),
       subgraphs: viewOf(Uint32Array, file.getSync(`${index}/subgraphs`)),
       roots: viewOf(Uint32Array, file.getSync(`${index}/roots`)),
-      groupNames:
-        shape.kind === "groups"
-          ? decodeJson<string[]>(file.getSync(`${index}/groups`))
-          : undefined,
+      groupNames: shape.kind === 'groups' ? decodeJson<string[]>(file.getSync(`${index}/groups`)) : undefined,
       members: listsMembers(shape) ? this.members(index) : undefined,
     };
   }
@@ -223,7 +174,7 @@ export class PlanFile {
     return decodeBitmap(this.file.getSync(key));
   }
 
-  private *members(index: number): NonNullable<BinContents["members"]> {
+  private *members(index: number): NonNullable<BinContents['members']> {
     const level = bitmapOf();
     for (let page = 0; this.file.has(`${index}/members/${page}`); page++) {
       const bytes = this.file.getSync(`${index}/members/${page}`);
@@ -234,9 +185,7 @@ export class PlanFile {
         const truncated = word() === 1;
         const levels = Array.from({ length: word() }, () => {
           const length = word();
-          return level
-            .deserialize(bytes.subarray(at, (at += length)), "portable")
-            .toUint32Array();
+          return level.deserialize(bytes.subarray(at, (at += length)), 'portable').toUint32Array();
         });
         yield { levels, truncated };
       }

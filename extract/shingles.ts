@@ -3,8 +3,8 @@
  * similarity of their vertex sets, so sorting by shingles puts overlapping subgraphs side by side.
  * After Quamar, Deshpande and Lin, "NScale: Neighborhood-centric Large-Scale Graph Analytics in the Cloud".
  */
-import { sortedOrder } from "../lib/arrays.js";
-import type { Neighborhood } from "./neighborhood.js";
+import { sortedOrder } from '../lib/arrays.js';
+import type { Neighborhood } from './neighborhood.js';
 
 export const SHINGLE_COUNT = 3;
 
@@ -16,10 +16,7 @@ export class Shingles {
     subgraphs: number,
     private readonly hashes: Uint32Array,
   ) {
-    this.values = Array.from(
-      { length: SHINGLE_COUNT },
-      () => new Uint32Array(subgraphs),
-    );
+    this.values = Array.from({ length: SHINGLE_COUNT }, () => new Uint32Array(subgraphs));
   }
 
   add(subgraph: number, { members, count }: Neighborhood): void {
@@ -38,9 +35,6 @@ export class Shingles {
 
   /** Sorts `subgraphs` by their shingles, and may overwrite it. */
   sort(subgraphs: Uint32Array): Uint32Array {
-    return this.values.reduceRight(
-      (order, keys) => sortedOrder(keys, order),
-      subgraphs,
-    );
+    return this.values.reduceRight((order, keys) => sortedOrder(keys, order), subgraphs);
   }
 }

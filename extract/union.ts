@@ -1,11 +1,11 @@
-import { grown } from "../lib/arrays.js";
-import { bitmapOf } from "../lib/bitmap.js";
-import type { Graph } from "../lib/graph/graph.js";
-import type { Task } from "../lib/task.js";
-import type { Steps } from "./neighbor-pool.js";
-import type { PackedBin } from "./packing/open-bins.js";
-import type { Selection } from "./query/query.js";
-import type { Weights } from "./weights.js";
+import { grown } from '../lib/arrays.js';
+import { bitmapOf } from '../lib/bitmap.js';
+import type { Graph } from '../lib/graph/graph.js';
+import type { Task } from '../lib/task.js';
+import type { Steps } from './neighbor-pool.js';
+import type { PackedBin } from './packing/open-bins.js';
+import type { Selection } from './query/query.js';
+import type { Weights } from './weights.js';
 
 /**
  * All of a query's k-hop subgraphs as one bin, or undefined if that takes more than `binSize`.
@@ -18,26 +18,13 @@ export async function unionBin(
     steps,
     weights,
     task,
-  }: {
-    graph: Graph;
-    selection: Selection;
-    steps: Steps;
-    weights: Weights;
-    task: Task;
-  },
+  }: { graph: Graph; selection: Selection; steps: Steps; weights: Weights; task: Task },
   binSize: number,
 ): Promise<PackedBin | undefined> {
   const everyVertex = selection.count === graph.vertexCount;
   const vertices = everyVertex ? graph.vertices() : bitmapOf(selection.seeds);
   const inner = bitmapOf();
-  const bin = {
-    vertices,
-    inner,
-    subgraphs: selection.count,
-    edges: 0,
-    work: 0,
-    bytes: 0,
-  };
+  const bin = { vertices, inner, subgraphs: selection.count, edges: 0, work: 0, bytes: 0 };
   bin.bytes = selection.count * weights.ofSubgraph(0, 0);
   const seen = new Uint32Array(Math.ceil(graph.size / 32));
   let fringe: Uint32Array = vertices.toUint32Array();
@@ -56,30 +43,18 @@ export async function unionBin(
   return bin;
 }
 
-function weigh(
-  vertices: Uint32Array,
-  inner: boolean,
-  weights: Weights,
-  bin: PackedBin,
-): void {
+function weigh(vertices: Uint32Array, inner: boolean, weights: Weights, bin: PackedBin): void {
   let bytes = 0;
   let edges = 0;
   for (let i = 0; i < vertices.length; i++) {
-    bytes +=
-      weights.ofMember(vertices[i]) +
-      (inner ? weights.ofInner(vertices[i]) : 0);
+    bytes += weights.ofMember(vertices[i]) + (inner ? weights.ofInner(vertices[i]) : 0);
     edges += weights.lower[vertices[i]];
   }
   bin.bytes += bytes;
   bin.edges += edges;
 }
 
-async function nextFringe(
-  fringe: Uint32Array,
-  seen: Uint32Array,
-  steps: Steps,
-  task: Task,
-): Promise<Uint32Array> {
+async function nextFringe(fringe: Uint32Array, seen: Uint32Array, steps: Steps, task: Task): Promise<Uint32Array> {
   let next = new Uint32Array(64);
   let count = 0;
   await steps.read(

@@ -1,6 +1,6 @@
-import type { ColumnSource } from "../lib/columns/paged-column.js";
-import type { Graph } from "../lib/graph/graph.js";
-import type { Selection, Shape } from "./query/query.js";
+import type { ColumnSource } from '../lib/columns/paged-column.js';
+import type { Graph } from '../lib/graph/graph.js';
+import type { Selection, Shape } from './query/query.js';
 
 /** A row's address and header, and the two arrays that put vertices in input order. */
 const VERTEX_BYTES = 24;
@@ -14,7 +14,7 @@ const SUBGRAPH_BYTES = 8;
  * the last hop, and a thread finds the members by following them.
  */
 export function listsMembers({ kind, fanout }: Shape): boolean {
-  return kind !== "roots" || fanout !== undefined;
+  return kind !== 'roots' || fanout !== undefined;
 }
 
 /**
@@ -33,37 +33,22 @@ export class Weights {
     private readonly graph: Graph,
     { keep, shape }: Selection,
   ) {
-    const bytesOf = (
-      columns: readonly ColumnSource[],
-      names: string[],
-    ): number =>
-      columns.reduce(
-        (sum, column) => sum + (names.includes(column.name) ? column.bytes : 0),
-        0,
-      );
+    const bytesOf = (columns: readonly ColumnSource[], names: string[]): number =>
+      columns.reduce((sum, column) => sum + (names.includes(column.name) ? column.bytes : 0), 0);
     const withRows = keep.edge.length > 0;
-    const vertexData =
-      graph.ids.bytes + bytesOf(graph.vertexColumns, keep.vertex);
-    const edgeData = withRows
-      ? EDGE_ROW_BYTES * graph.rowLimit + bytesOf(graph.edgeColumns, keep.edge)
-      : 0;
+    const vertexData = graph.ids.bytes + bytesOf(graph.vertexColumns, keep.vertex);
+    const edgeData = withRows ? EDGE_ROW_BYTES * graph.rowLimit + bytesOf(graph.edgeColumns, keep.edge) : 0;
     // A half list's entry can stand for two arcs.
-    const pairs = Math.max(
-      1,
-      graph.directed ? graph.edgeCount / 2 : graph.edgeCount,
-    );
-    this.perVertex =
-      VERTEX_BYTES +
-      (withRows ? 12 : 0) +
-      Math.ceil(vertexData / Math.max(1, graph.size));
+    const pairs = Math.max(1, graph.directed ? graph.edgeCount / 2 : graph.edgeCount);
+    this.perVertex = VERTEX_BYTES + (withRows ? 12 : 0) + Math.ceil(vertexData / Math.max(1, graph.size));
     this.perEdge = ENTRY_BYTES + Math.ceil(edgeData / pairs);
     this.listed = listsMembers(shape);
   }
 
   /** Without `vertices`, loads all. */
   async load(vertices?: Uint32Array): Promise<void> {
-    this.degree = await this.graph.array("degree", vertices);
-    this.lower = await this.graph.array("lower", vertices);
+    this.degree = await this.graph.array('degree', vertices);
+    this.lower = await this.graph.array('lower', vertices);
   }
 
   ofMember(v: number): number {

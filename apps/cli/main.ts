@@ -1,23 +1,24 @@
 #!/usr/bin/env node
-import { readFileSync } from "node:fs";
-import { Command, CommanderError } from "commander";
-import { InputError, RunError } from "vicinity";
-import { registerGenerate } from "./commands/generate.js";
-import { registerPlan } from "./commands/plan.js";
-import { registerPrograms } from "./commands/programs.js";
-import { registerRun } from "./commands/run.js";
+import { readFileSync } from 'node:fs';
+import { Command, CommanderError } from 'commander';
+import { InputError, RunError } from 'vicinity';
+import { registerGenerate } from './commands/generate.js';
+import { registerPlan } from './commands/plan.js';
+import { registerPrograms } from './commands/programs.js';
+import { registerRun } from './commands/run.js';
+import { registerStore } from './commands/store.js';
 
-const { version } = JSON.parse(
-  readFileSync(new URL("../../../package.json", import.meta.url), "utf8"),
-) as { version: string };
+const { version } = JSON.parse(readFileSync(new URL('../../../package.json', import.meta.url), 'utf8')) as {
+  version: string;
+};
 
-const cli = new Command("vicinity")
-  .description("Runs a function over every neighborhood of a large graph.")
+const cli = new Command('vicinity')
+  .description('Runs a function over every neighborhood of a large graph.')
   .version(version)
   .exitOverride()
-  .showHelpAfterError("Add --help to see the usage.")
+  .showHelpAfterError('Add --help to see the usage.')
   .addHelpText(
-    "after",
+    'after',
     `
 A <graph> is a store directory, or one or more graph files.
 Results go to stdout, and notes to stderr. Exit 0: done; 1: the run failed; 2: bad usage or input.
@@ -26,21 +27,14 @@ To start:
   vicinity generate communities --out edges.txt
   vicinity run lcc edges.txt --out lcc.csv`,
   );
-for (const register of [
-  registerRun,
-  registerPlan,
-  registerPrograms,
-  registerGenerate,
-])
-  register(cli);
+for (const register of [registerRun, registerPlan, registerPrograms, registerStore, registerGenerate]) register(cli);
 
 // A reader that has seen enough, such as `head`, closes the pipe. That is no fault.
-process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-  if (error.code !== "EPIPE")
-    process.stderr.write(`Cannot write to stdout: ${error.message}\n`);
-  process.exit(error.code === "EPIPE" ? 0 : 1);
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') process.stderr.write(`Cannot write to stdout: ${error.message}\n`);
+  process.exit(error.code === 'EPIPE' ? 0 : 1);
 });
-process.stderr.on("error", () => {});
+process.stderr.on('error', () => {});
 
 try {
   await cli.parseAsync();
@@ -50,7 +44,7 @@ try {
 
 function report(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-  if ((error as NodeJS.ErrnoException | undefined)?.code === "EPIPE") return 0;
+  if ((error as NodeJS.ErrnoException | undefined)?.code === 'EPIPE') return 0;
   const explained = error instanceof InputError || error instanceof RunError;
   console.error(explained ? error.message : error);
   return error instanceof InputError ? 2 : 1;

@@ -1,32 +1,18 @@
-import {
-  accessSync,
-  constants,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from "node:fs";
-import { dirname } from "node:path";
-import { InputError, RunError } from "vicinity";
+import { accessSync, constants, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { InputError, RunError } from 'vicinity';
 
 /** For a small file that is written after a job, such as --stats. Checks the path now, so that no long job is wasted. */
-export function reportFile(
-  path: string | undefined,
-  flag: string,
-): (text: string) => void {
+export function reportFile(path: string | undefined, flag: string): (text: string) => void {
   if (path === undefined) return () => {};
   try {
     accessSync(dirname(path), constants.W_OK);
   } catch {
-    throw new InputError(
-      `${flag} ${path}: its folder does not exist or cannot be written. Choose another place.`,
-    );
+    throw new InputError(`${flag} ${path}: its folder does not exist or cannot be written. Choose another place.`);
   }
   const existing = statSync(path, { throwIfNoEntry: false });
-  if (existing?.isDirectory())
-    throw new InputError(`${flag} ${path}: that is a folder. Name a file.`);
-  const draft =
-    existing && !existing.isFile() ? path : `${path}.${process.pid}.part`;
+  if (existing?.isDirectory()) throw new InputError(`${flag} ${path}: that is a folder. Name a file.`);
+  const draft = existing && !existing.isFile() ? path : `${path}.${process.pid}.part`;
   return (text) => {
     try {
       writeFileSync(draft, text);

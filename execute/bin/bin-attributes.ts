@@ -1,7 +1,7 @@
-import { lowerBound } from "../../lib/arrays.js";
-import type { Value } from "../../lib/columns/column.js";
-import { suggest } from "../../lib/suggest.js";
-import { type Bin, BinColumn, type ColumnPlace } from "./bin.js";
+import { lowerBound } from '../../lib/arrays.js';
+import type { Value } from '../../lib/columns/column.js';
+import { suggest } from '../../lib/suggest.js';
+import { type Bin, BinColumn, type ColumnPlace } from './bin.js';
 
 /** Looks up ids and attributes in a bin, by bin number. */
 export class BinAttributes {
@@ -16,9 +16,7 @@ export class BinAttributes {
     private readonly words: Uint32Array,
   ) {
     const open = (places: ColumnPlace[]) =>
-      new Map(
-        places.map((place) => [place.name, new BinColumn(words.buffer, place)]),
-      );
+      new Map(places.map((place) => [place.name, new BinColumn(words.buffer, place)]));
     this.ids = new BinColumn(words.buffer, bin.ids);
     this.vertexColumns = open(bin.vertexColumns);
     this.edgeColumns = open(bin.edgeColumns);
@@ -35,9 +33,7 @@ export class BinAttributes {
   }
 
   ofVertex(vertex: number, name: string): Value | undefined {
-    const column =
-      this.vertexColumns.get(name) ??
-      notLoaded("vertex", name, this.vertexNames);
+    const column = this.vertexColumns.get(name) ?? notLoaded('vertex', name, this.vertexNames);
     return column.get(this.slot(vertex));
   }
 
@@ -45,11 +41,9 @@ export class BinAttributes {
   ofEdge(source: number, target: number, name: string): (Value | undefined)[] {
     const { words, bin } = this;
     const column = this.edgeColumns.get(name);
-    if (!column || !bin.edgeRows)
-      return notLoaded("edge", name, this.edgeNames);
+    if (!column || !bin.edgeRows) return notLoaded('edge', name, this.edgeNames);
     const lower = Math.min(source, target);
-    const list =
-      words[(bin.edgeRows.lists >>> 2) + Math.max(source, target)] >>> 2;
+    const list = words[(bin.edgeRows.lists >>> 2) + Math.max(source, target)] >>> 2;
     let from = 0;
     for (let to = words[list]; from < to;) {
       const middle = (from + to) >>> 1;
@@ -58,31 +52,16 @@ export class BinAttributes {
     }
     const numbers = bin.edgeRows.numbers >>> 2;
     const values: (Value | undefined)[] = [];
-    for (
-      let i = from;
-      i < words[list] && words[list + 3 + 2 * i] === lower;
-      i++
-    ) {
+    for (let i = from; i < words[list] && words[list + 3 + 2 * i] === lower; i++) {
       const row = words[list + 2 + 2 * i];
       if (bin.directed && (row & 1) !== Number(source > target)) continue;
-      values.push(
-        column.get(
-          lowerBound(words, row >>> 1, numbers, numbers + bin.edgeRows.count) -
-            numbers,
-        ),
-      );
+      values.push(column.get(lowerBound(words, row >>> 1, numbers, numbers + bin.edgeRows.count) - numbers));
     }
     return values;
   }
 }
 
-function notLoaded(
-  kind: string,
-  name: string,
-  loaded: readonly string[],
-): never {
+function notLoaded(kind: string, name: string, loaded: readonly string[]): never {
   const hint = suggest(String(name), loaded);
-  throw new RangeError(
-    `No ${kind} attribute "${name}" is loaded. ${hint} If the graph has it, list it under "keep".`,
-  );
+  throw new RangeError(`No ${kind} attribute "${name}" is loaded. ${hint} If the graph has it, list it under "keep".`);
 }

@@ -1,9 +1,5 @@
-import type { Shape } from "../../extract/query/query.js";
-import {
-  Column,
-  type ColumnType,
-  type Value,
-} from "../../lib/columns/column.js";
+import type { Shape } from '../../extract/query/query.js';
+import { Column, type ColumnType, type Value } from '../../lib/columns/column.js';
 
 /** A column in a bin, cut into pieces of PIECE_LENGTH values. */
 export interface ColumnPlace {

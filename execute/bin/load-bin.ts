@@ -1,19 +1,13 @@
-import type { BinContents, PlanFile } from "../../extract/plan-file.js";
-import { pick, sortedOrder } from "../../lib/arrays.js";
-import { bitmapOf } from "../../lib/bitmap.js";
-import type { ColumnSource } from "../../lib/columns/paged-column.js";
-import { type ListSource, eachList } from "../../lib/graph/each-list.js";
-import { filterEdges } from "../../lib/graph/filter-edges.js";
-import type { Graph, Lists } from "../../lib/graph/graph.js";
-import { Arena } from "../kernel/arena.js";
-import { startKernel } from "../kernel/kernel.js";
-import {
-  type Bin,
-  COLLECT_BYTES,
-  type ColumnPlace,
-  PIECE_LENGTH,
-  type Scratch,
-} from "./bin.js";
+import type { BinContents, PlanFile } from '../../extract/plan-file.js';
+import { pick, sortedOrder } from '../../lib/arrays.js';
+import { bitmapOf } from '../../lib/bitmap.js';
+import type { ColumnSource } from '../../lib/columns/paged-column.js';
+import { type ListSource, eachList } from '../../lib/graph/each-list.js';
+import { filterEdges } from '../../lib/graph/filter-edges.js';
+import type { Graph, Lists } from '../../lib/graph/graph.js';
+import { Arena } from '../kernel/arena.js';
+import { startKernel } from '../kernel/kernel.js';
+import { type Bin, COLLECT_BYTES, type ColumnPlace, PIECE_LENGTH, type Scratch } from './bin.js';
 
 /** The most memory that goes to the scratch of threads beyond the first. It is address space, mostly untouched. */
 const SCRATCH_LIMIT = 2 ** 29;
@@ -38,24 +32,17 @@ export class BinLoader {
    * The bin has scratch for as many of `threads` as fit. It overwrites the bin before it.
    * `dropped` is told whenever about that many bytes of arrays have become garbage.
    */
-  async load(
-    index: number,
-    threads: number,
-    dropped?: (bytes: number) => void,
-  ): Promise<Bin> {
+  async load(index: number, threads: number, dropped?: (bytes: number) => void): Promise<Bin> {
     const { arena, graph, plan, kernel, numbers } = this;
     const { shape, keep } = plan.description;
     const contents = plan.bin(index);
     const vertices = contents.vertices.toUint32Array();
     const count = vertices.length;
-    this.number(vertices, await graph.array("rank", vertices), contents);
+    this.number(vertices, await graph.array('rank', vertices), contents);
 
     arena.top = 0;
     const markBytes = 8 * Math.ceil(count / 32);
-    const fitting = Math.min(
-      threads,
-      1 + Math.floor(SCRATCH_LIMIT / (17 * count + 2 * COLLECT_BYTES)),
-    );
+    const fitting = Math.min(threads, 1 + Math.floor(SCRATCH_LIMIT / (17 * count + 2 * COLLECT_BYTES)));
     const scratch = Array.from({ length: fitting }, (): Scratch => ({
       marks: arena.takeZeroed(markBytes),
       members: arena.take(4 * count),
@@ -64,30 +51,14 @@ export class BinLoader {
       levels: arena.take(4 * (Math.min(shape.hops, count) + 1)),
     }));
     const start = arena.top;
-    const [rows, slotOf, bySlot] = [
-      arena.take(4 * count),
-      arena.take(4 * count),
-      arena.take(4 * count),
-    ];
+    const [rows, slotOf, bySlot] = [arena.take(4 * count), arena.take(4 * count), arena.take(4 * count)];
     const excluded = arena.takeZeroed(markBytes);
     kernel.attachBin(graph.directed, count, rows, slotOf, bySlot, excluded);
-    kernel.attachScratch(
-      scratch[0].marks,
-      scratch[0].members,
-      scratch[0].ordered,
-      scratch[0].spare,
-    );
+    kernel.attachScratch(scratch[0].marks, scratch[0].members, scratch[0].ordered, scratch[0].spare);
     const passing = plan.vertexFilter();
-    if (passing)
-      for (const v of bitmapOf(vertices).andNotInPlace(passing))
-        kernel.exclude(this.numberOf(v));
+    if (passing) for (const v of bitmapOf(vertices).andNotInPlace(passing)) kernel.exclude(this.numberOf(v));
 
-    const positions = this.assignSlots(
-      vertices,
-      await graph.array("position", vertices),
-      slotOf,
-      bySlot,
-    );
+    const positions = this.assignSlots(vertices, await graph.array('position', vertices), slotOf, bySlot);
     dropped?.(24 * count);
     const edgeLists = keep.edge.length > 0 ? arena.take(4 * count) : undefined;
     await eachList(
@@ -95,48 +66,24 @@ export class BinLoader {
       count === graph.size ? undefined : vertices,
       (vertex, lists, from, to) => {
         this.addRow(numbers[vertex], lists.entries, from, to, scratch[0]);
-        if (edgeLists !== undefined)
-          this.addEdgeRows(this.numberOf(vertex), lists, from, to, edgeLists);
+        if (edgeLists !== undefined) this.addEdgeRows(this.numberOf(vertex), lists, from, to, edgeLists);
       },
       { rows: edgeLists !== undefined },
     );
-    const edgeRows =
-      edgeLists === undefined
-        ? undefined
-        : this.indexEdgeRows(edgeLists, count);
-    const rowNumbers = new Uint32Array(
-      arena.memory.buffer,
-      edgeRows?.numbers,
-      edgeRows?.count ?? 0,
-    );
+    const edgeRows = edgeLists === undefined ? undefined : this.indexEdgeRows(edgeLists, count);
+    const rowNumbers = new Uint32Array(arena.memory.buffer, edgeRows?.numbers, edgeRows?.count ?? 0);
 
     const bin: Bin = {
-      ...{
-        memory: arena.memory,
-        bytes: 0,
-        shape,
-        directed: graph.directed,
-        vertexCount: count,
-      },
+      ...{ memory: arena.memory, bytes: 0, shape, directed: graph.directed, vertexCount: count },
       ...{ rows, slotOf, bySlot, excluded, scratch, edgeRows },
       subgraphCount: contents.subgraphs.length,
       indexes: arena.put(contents.subgraphs),
       roots: arena.put(contents.roots.map((vertex) => this.numberOf(vertex))),
-      listed:
-        contents.members &&
-        this.addMemberLists(contents.members, contents.subgraphs.length),
+      listed: contents.members && this.addMemberLists(contents.members, contents.subgraphs.length),
       groupNames: contents.groupNames,
       ids: await this.addColumn(graph.ids, positions),
-      vertexColumns: await this.addColumns(
-        graph.vertexColumns,
-        keep.vertex,
-        positions,
-      ),
-      edgeColumns: await this.addColumns(
-        graph.edgeColumns,
-        keep.edge,
-        rowNumbers,
-      ),
+      vertexColumns: await this.addColumns(graph.vertexColumns, keep.vertex, positions),
+      edgeColumns: await this.addColumns(graph.edgeColumns, keep.edge, rowNumbers),
     };
     for (let i = 0; i < count; i++) numbers[vertices[i]] = 0;
     return { ...bin, bytes: arena.top - start };
@@ -146,11 +93,7 @@ export class BinLoader {
     return (this.numbers[vertex] >>> 1) - 1;
   }
 
-  private number(
-    vertices: Uint32Array,
-    rank: Uint32Array,
-    contents: BinContents,
-  ): void {
+  private number(vertices: Uint32Array, rank: Uint32Array, contents: BinContents): void {
     const { numbers } = this;
     if (vertices.length === this.graph.size) {
       for (let v = 0; v < vertices.length; v++) numbers[v] = (rank[v] + 1) << 1;
@@ -163,12 +106,7 @@ export class BinLoader {
   }
 
   /** Returns the vertices' positions, by slot. */
-  private assignSlots(
-    vertices: Uint32Array,
-    position: Uint32Array,
-    slotOf: number,
-    bySlot: number,
-  ): Uint32Array {
+  private assignSlots(vertices: Uint32Array, position: Uint32Array, slotOf: number, bySlot: number): Uint32Array {
     const inInputOrder = sortedOrder(position, vertices.slice());
     const { words } = this.arena;
     for (let slot = 0; slot < inInputOrder.length; slot++) {
@@ -179,13 +117,7 @@ export class BinLoader {
     return pick(position, inInputOrder);
   }
 
-  private addRow(
-    tagged: number,
-    entries: Uint32Array,
-    from: number,
-    to: number,
-    scratch: Scratch,
-  ): void {
+  private addRow(tagged: number, entries: Uint32Array, from: number, to: number, scratch: Scratch): void {
     const { arena, numbers } = this;
     arena.reserve(12 + 4 * (to - from));
     const { words } = arena;
@@ -197,27 +129,16 @@ export class BinLoader {
     // Each entry is written to both lists and kept by at most one, since a branch here is mispredicted half the time.
     for (let i = from; i < to; i++) {
       const number = (numbers[entries[i] >>> 2] >>> 1) - 1;
-      words[lowerAt + lower] = words[upperAt + upper] =
-        (number << 2) | (entries[i] & 3);
+      words[lowerAt + lower] = words[upperAt + upper] = (number << 2) | (entries[i] & 3);
       lower += ((number - own) & ~number) >>> 31;
       upper += (own - number) >>> 31;
     }
-    arena.top +=
-      this.kernel.packRow(own, lower, tagged & 1 ? upper : 0, arena.top) >>> 0;
+    arena.top += this.kernel.packRow(own, lower, tagged & 1 ? upper : 0, arena.top) >>> 0;
   }
 
-  private addEdgeRows(
-    own: number,
-    lists: Lists,
-    from: number,
-    to: number,
-    table: number,
-  ): void {
+  private addEdgeRows(own: number, lists: Lists, from: number, to: number, table: number): void {
     const { arena } = this;
-    const { offsets, values } = lists.rows ?? {
-      offsets: new Uint32Array(to + 1),
-      values: new Uint32Array(0),
-    };
+    const { offsets, values } = lists.rows ?? { offsets: new Uint32Array(to + 1), values: new Uint32Array(0) };
     const at = arena.take(8);
     arena.reserve(8 * (offsets[to] - offsets[from]));
     const { words } = arena;
@@ -236,32 +157,25 @@ export class BinLoader {
     arena.top += 8 * count;
   }
 
-  private indexEdgeRows(lists: number, vertexCount: number): Bin["edgeRows"] {
+  private indexEdgeRows(lists: number, vertexCount: number): Bin['edgeRows'] {
     let count = 0;
-    for (let v = 0; v < vertexCount; v++)
-      count += this.arena.words[this.arena.words[lists / 4 + v] / 4];
+    for (let v = 0; v < vertexCount; v++) count += this.arena.words[this.arena.words[lists / 4 + v] / 4];
     const numbers = this.arena.take(4 * count);
     const { words } = this.arena;
     for (let v = 0, out = numbers / 4; v < vertexCount; v++) {
       const at = words[lists / 4 + v] / 4;
-      for (let i = 0; i < words[at]; i++)
-        words[out++] = words[at + 2 + 2 * i] >>> 1;
+      for (let i = 0; i < words[at]; i++) words[out++] = words[at + 2 + 2 * i] >>> 1;
     }
     new Uint32Array(words.buffer, numbers, count).sort();
     return { lists, numbers, count };
   }
 
-  private addMemberLists(
-    lists: NonNullable<BinContents["members"]>,
-    count: number,
-  ): number {
+  private addMemberLists(lists: NonNullable<BinContents['members']>, count: number): number {
     const { arena } = this;
     const table = arena.take(4 * count);
     let subgraph = 0;
     for (const { levels, truncated } of lists) {
-      const at = arena.take(
-        4 * levels.reduce((sum, level) => sum + 1 + level.length, 2),
-      );
+      const at = arena.take(4 * levels.reduce((sum, level) => sum + 1 + level.length, 2));
       const { words } = arena;
       words[table / 4 + subgraph++] = at;
       words[at / 4] = Number(truncated);
@@ -269,39 +183,23 @@ export class BinLoader {
       const first = at / 4 + 2 + levels.length;
       let length = 0;
       levels.forEach((level, hop) => {
-        for (let i = 0; i < level.length; i++)
-          words[first + length++] = this.numberOf(level[i]);
+        for (let i = 0; i < level.length; i++) words[first + length++] = this.numberOf(level[i]);
         words[at / 4 + 2 + hop] = length;
       });
     }
     return table;
   }
 
-  private async addColumns(
-    all: readonly ColumnSource[],
-    names: string[],
-    indexes: Uint32Array,
-  ) {
+  private async addColumns(all: readonly ColumnSource[], names: string[], indexes: Uint32Array) {
     const places: ColumnPlace[] = [];
-    for (const source of all)
-      if (names.includes(source.name))
-        places.push(await this.addColumn(source, indexes));
+    for (const source of all) if (names.includes(source.name)) places.push(await this.addColumn(source, indexes));
     return places;
   }
 
-  private async addColumn(
-    source: ColumnSource,
-    indexes: Uint32Array,
-  ): Promise<ColumnPlace> {
-    const place: ColumnPlace = {
-      name: source.name,
-      type: source.type,
-      pieces: [],
-    };
+  private async addColumn(source: ColumnSource, indexes: Uint32Array): Promise<ColumnPlace> {
+    const place: ColumnPlace = { name: source.name, type: source.type, pieces: [] };
     for (let from = 0; from < indexes.length; from += PIECE_LENGTH) {
-      const { bytes } = await source.gather(
-        indexes.subarray(from, from + PIECE_LENGTH),
-      );
+      const { bytes } = await source.gather(indexes.subarray(from, from + PIECE_LENGTH));
       place.pieces.push([this.arena.put(bytes), bytes.length]);
     }
     return place;

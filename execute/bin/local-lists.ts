@@ -1,6 +1,6 @@
-import { Arena } from "../kernel/arena.js";
-import { type Kernel, startKernel } from "../kernel/kernel.js";
-import { COLLECT_BYTES } from "./bin.js";
+import { Arena } from '../kernel/arena.js';
+import { type Kernel, startKernel } from '../kernel/kernel.js';
+import { COLLECT_BYTES } from './bin.js';
 
 const CLAIM_STEP = 2 ** 16;
 
@@ -29,14 +29,7 @@ export class LocalLists {
   private directed = false;
 
   /** Builds the lists from the records that `source`, whose members are ordered, writes at `spare`. */
-  build(
-    source: Kernel,
-    binWords: Uint32Array,
-    spare: number,
-    binSize: number,
-    count: number,
-    directed: boolean,
-  ): void {
+  build(source: Kernel, binWords: Uint32Array, spare: number, binSize: number, count: number, directed: boolean): void {
     const { arena } = this;
     // The memory starts with a local number for each of the bin's vertices.
     const records = (arena.top = 4 * binSize);
@@ -44,11 +37,8 @@ export class LocalLists {
       bytes = source.collect(COLLECT_BYTES);
       const at = this.take(bytes) >>> 2;
       const { words } = arena;
-      if (bytes > 1024)
-        words.set(binWords.subarray(spare, spare + (bytes >>> 2)), at);
-      else
-        for (let i = 0; i < bytes >>> 2; i++)
-          words[at + i] = binWords[spare + i];
+      if (bytes > 1024) words.set(binWords.subarray(spare, spare + (bytes >>> 2)), at);
+      else for (let i = 0; i < bytes >>> 2; i++) words[at + i] = binWords[spare + i];
     }
     const end = arena.top;
     this.entries = (end - records - 8 * count) / 2;
@@ -64,23 +54,14 @@ export class LocalLists {
 
   /** The lists that follow OUT, IN or BOTH. */
   place(direction: number): ListPlace {
-    return this.directed
-      ? (this.selected[direction] ??= this.select(direction))
-      : this.built;
+    return this.directed ? (this.selected[direction] ??= this.select(direction)) : this.built;
   }
 
   private select(direction: number): ListPlace {
     const { built, count, arena } = this;
     const offsets = this.take(4 * (count + 1));
     const targets = this.take(4 * (this.entries + 1));
-    const kept = this.kernel.selectLists(
-      direction,
-      count,
-      4 * built.offsets,
-      4 * built.targets,
-      offsets,
-      targets,
-    );
+    const kept = this.kernel.selectLists(direction, count, 4 * built.offsets, 4 * built.targets, offsets, targets);
     arena.top = targets + 4 * kept;
     return { offsets: offsets >>> 2, targets: targets >>> 2 };
   }

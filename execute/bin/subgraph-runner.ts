@@ -1,19 +1,19 @@
-import type { Shape } from "../../extract/query/query.js";
-import { hashBytes } from "../../lib/ids/id-table.js";
-import { Random } from "../../lib/random.js";
-import { type Kernel, startKernel } from "../kernel/kernel.js";
-import type { Context, Output, Program } from "../program/define-program.js";
-import type { Params } from "../program/params.js";
-import type { Row } from "../results/cell.js";
-import type { ChunkEncoder } from "../results/chunk-encoder.js";
-import { BinAttributes } from "./bin-attributes.js";
-import { type Bin, PIECE_LENGTH } from "./bin.js";
-import { LocalLists } from "./local-lists.js";
-import { SHOW, SubgraphView, type ViewParts } from "./subgraph-view.js";
+import type { Shape } from '../../extract/query/query.js';
+import { hashBytes } from '../../lib/ids/id-table.js';
+import { Random } from '../../lib/random.js';
+import { type Kernel, startKernel } from '../kernel/kernel.js';
+import type { Context, Output, Program } from '../program/define-program.js';
+import type { Params } from '../program/params.js';
+import type { Row } from '../results/cell.js';
+import type { ChunkEncoder } from '../results/chunk-encoder.js';
+import { BinAttributes } from './bin-attributes.js';
+import { type Bin, PIECE_LENGTH } from './bin.js';
+import { LocalLists } from './local-lists.js';
+import { SHOW, SubgraphView, type ViewParts } from './subgraph-view.js';
 
 /** The columns that every row starts with. */
-export function leadColumns({ kind }: Pick<Shape, "kind">): string[] {
-  return kind === "pairs" ? ["source", "target"] : ["id"];
+export function leadColumns({ kind }: Pick<Shape, 'kind'>): string[] {
+  return kind === 'pairs' ? ['source', 'target'] : ['id'];
 }
 
 /** The id of one of a bin's subgraphs, for messages and seeds. */
@@ -26,9 +26,7 @@ export function subgraphId(
   if (bin.groupNames) return bin.groupNames[subgraph];
   const width = leadColumns(bin.shape).length;
   const first = (bin.roots >>> 2) + width * subgraph;
-  return Array.from(words.subarray(first, first + width), (root) =>
-    attributes.id(root),
-  ).join(", ");
+  return Array.from(words.subarray(first, first + width), (root) => attributes.id(root)).join(', ');
 }
 
 /** Runs a program on one thread, over subgraphs of one bin at a time. */
@@ -58,28 +56,9 @@ export class SubgraphRunner {
     const words = new Uint32Array(bin.memory.buffer);
     // A thread that was stopped may have left marks here.
     words.fill(0, scratch.marks >>> 2, scratch.members >>> 2);
-    kernel.attachBin(
-      bin.directed,
-      bin.vertexCount,
-      bin.rows,
-      bin.slotOf,
-      bin.bySlot,
-      bin.excluded,
-    );
-    kernel.attachScratch(
-      scratch.marks,
-      scratch.members,
-      scratch.ordered,
-      scratch.spare,
-    );
-    this.parts = {
-      bin,
-      words,
-      scratch,
-      kernel,
-      lists: this.lists,
-      attributes: new BinAttributes(bin, words),
-    };
+    kernel.attachBin(bin.directed, bin.vertexCount, bin.rows, bin.slotOf, bin.bySlot, bin.excluded);
+    kernel.attachScratch(scratch.marks, scratch.members, scratch.ordered, scratch.spare);
+    this.parts = { bin, words, scratch, kernel, lists: this.lists, attributes: new BinAttributes(bin, words) };
     this.view = new SubgraphView(this.parts);
   }
 
@@ -98,21 +77,13 @@ export class SubgraphRunner {
     if (bin.groupNames) {
       encoder.setLead(0, bin.groupNames[this.subgraph]);
     } else {
-      for (
-        let cell = 0, width = bin.shape.kind === "pairs" ? 2 : 1;
-        cell < width;
-        cell++
-      ) {
-        const slot = attributes.slot(
-          words[(bin.roots >>> 2) + width * this.subgraph + cell],
-        );
+      for (let cell = 0, width = bin.shape.kind === 'pairs' ? 2 : 1; cell < width; cell++) {
+        const slot = attributes.slot(words[(bin.roots >>> 2) + width * this.subgraph + cell]);
         encoder.setLead(cell, attributes.ids.piece(slot), slot % PIECE_LENGTH);
       }
     }
-    if (typeof output !== "object" || !(Symbol.iterator in output))
-      return encoder.add(index, checkRow(output));
-    for (const row of output as Iterable<unknown>)
-      encoder.add(index, checkRow(row));
+    if (typeof output !== 'object' || !(Symbol.iterator in output)) return encoder.add(index, checkRow(output));
+    for (const row of output as Iterable<unknown>) encoder.add(index, checkRow(row));
   }
 
   private seedRandom(): Random {
@@ -123,13 +94,8 @@ export class SubgraphRunner {
 }
 
 function checkRow(row: unknown): Row {
-  if (typeof row === "object" && row !== null && !Array.isArray(row))
-    return row as Row;
-  const shown = Array.isArray(row)
-    ? "a nested array"
-    : row === null
-      ? "null"
-      : `a ${typeof row}`;
+  if (typeof row === 'object' && row !== null && !Array.isArray(row)) return row as Row;
+  const shown = Array.isArray(row) ? 'a nested array' : row === null ? 'null' : `a ${typeof row}`;
   throw new TypeError(
     `run() must return a row such as { count: 3 }, an array of rows or nothing, but it gave ${shown}.`,
   );

@@ -1,12 +1,12 @@
-import type { Direction } from "../../extract/query/query.js";
-import { grown, lowerBound } from "../../lib/arrays.js";
-import type { Value } from "../../lib/columns/column.js";
-import { BOTH, IN, OUT } from "../../lib/graph/graph.js";
-import type { Kernel } from "../kernel/kernel.js";
-import type { BinAttributes } from "./bin-attributes.js";
-import type { Bin, Scratch } from "./bin.js";
-import type { ListPlace, LocalLists } from "./local-lists.js";
-import type { Adjacency, Subgraph } from "./subgraph.js";
+import type { Direction } from '../../extract/query/query.js';
+import { grown, lowerBound } from '../../lib/arrays.js';
+import type { Value } from '../../lib/columns/column.js';
+import { BOTH, IN, OUT } from '../../lib/graph/graph.js';
+import type { Kernel } from '../kernel/kernel.js';
+import type { BinAttributes } from './bin-attributes.js';
+import type { Bin, Scratch } from './bin.js';
+import type { ListPlace, LocalLists } from './local-lists.js';
+import type { Adjacency, Subgraph } from './subgraph.js';
 
 const DIRECTIONS: Record<Direction, number> = { both: BOTH, out: OUT, in: IN };
 const ROOTS = [[], [0], [0, 1], [0, 0]].map((roots) => Object.freeze(roots));
@@ -22,7 +22,7 @@ export interface ViewParts {
 }
 
 /** Points a view at one of its bin's subgraphs. A symbol, so that programs do not meet it. */
-export const SHOW = Symbol("show");
+export const SHOW = Symbol('show');
 
 /**
  * The Subgraph that programs see. Showing one only marks its members. Counting edges, numbering the members and
@@ -49,10 +49,7 @@ export class SubgraphView implements Subgraph {
   constructor(parts: ViewParts) {
     const { shape, directed } = parts.bin;
     this.#parts = parts;
-    this.#isStar =
-      shape.kind === "roots" &&
-      shape.hops === 1 &&
-      (!directed || shape.direction === "both");
+    this.#isStar = shape.kind === 'roots' && shape.hops === 1 && (!directed || shape.direction === 'both');
     Object.freeze(this);
   }
 
@@ -63,12 +60,7 @@ export class SubgraphView implements Subgraph {
     if (bin.listed === undefined) {
       const hops = Math.min(bin.shape.hops, bin.vertexCount);
       const root = words[(bin.roots >>> 2) + subgraph];
-      this.#count = kernel.expand(
-        root,
-        hops,
-        DIRECTIONS[bin.shape.direction],
-        scratch.levels,
-      );
+      this.#count = kernel.expand(root, hops, DIRECTIONS[bin.shape.direction], scratch.levels);
       this.#levels = scratch.levels >>> 2;
       return;
     }
@@ -77,13 +69,8 @@ export class SubgraphView implements Subgraph {
     this.#truncated = words[at] !== 0;
     this.#levels = at + 2;
     this.#count = words[first - 1];
-    this.#rootCount = bin.shape.kind === "groups" ? 0 : words[at + 2];
-    this.#roots =
-      ROOTS[
-        bin.shape.kind === "pairs" && this.#rootCount === 1
-          ? 3
-          : this.#rootCount
-      ];
+    this.#rootCount = bin.shape.kind === 'groups' ? 0 : words[at + 2];
+    this.#roots = ROOTS[bin.shape.kind === 'pairs' && this.#rootCount === 1 ? 3 : this.#rootCount];
     kernel.adopt(4 * first, this.#count);
   }
 
@@ -110,10 +97,7 @@ export class SubgraphView implements Subgraph {
   }
 
   get root(): number {
-    if (this.#rootCount === 0)
-      throw new RangeError(
-        'A group has no root. Use a query with "roots", not "groupBy".',
-      );
+    if (this.#rootCount === 0) throw new RangeError('A group has no root. Use a query with "roots", not "groupBy".');
     return 0;
   }
 
@@ -169,9 +153,8 @@ export class SubgraphView implements Subgraph {
     return at < end && words[at] === v;
   }
 
-  adjacency(direction: Direction = "both"): Adjacency {
-    if (!Object.hasOwn(DIRECTIONS, direction))
-      throw new RangeError(`"${direction}" is not both, out or in.`);
+  adjacency(direction: Direction = 'both'): Adjacency {
+    if (!Object.hasOwn(DIRECTIONS, direction)) throw new RangeError(`"${direction}" is not both, out or in.`);
     const { offsets, targets } = this.#place(DIRECTIONS[direction]);
     const { words } = this.#parts.lists.arena;
     return {
@@ -185,33 +168,20 @@ export class SubgraphView implements Subgraph {
   }
 
   attr<T extends Value = Value>(v: number, name: string): T | undefined {
-    return this.#parts.attributes.ofVertex(this.#inBin(v), name) as
-      T | undefined;
+    return this.#parts.attributes.ofVertex(this.#inBin(v), name) as T | undefined;
   }
 
-  edgeAttr<T extends Value = Value>(
-    u: number,
-    v: number,
-    name: string,
-  ): T | undefined {
+  edgeAttr<T extends Value = Value>(u: number, v: number, name: string): T | undefined {
     return this.edgeAttrs<T>(u, v, name).at(-1);
   }
 
-  edgeAttrs<T extends Value = Value>(
-    u: number,
-    v: number,
-    name: string,
-  ): (T | undefined)[] {
-    return this.#parts.attributes.ofEdge(
-      this.#inBin(u),
-      this.#inBin(v),
-      name,
-    ) as (T | undefined)[];
+  edgeAttrs<T extends Value = Value>(u: number, v: number, name: string): (T | undefined)[] {
+    return this.#parts.attributes.ofEdge(this.#inBin(u), this.#inBin(v), name) as (T | undefined)[];
   }
 
   #check(v: number): void {
     if (v >>> 0 === v && v < this.#count) return;
-    const shown = typeof v === "string" ? `"${v}"` : String(v);
+    const shown = typeof v === 'string' ? `"${v}"` : String(v);
     throw new RangeError(
       `${shown} is not a vertex of this subgraph, whose vertices are the numbers 0 to ${this.#count - 1}.`,
     );
@@ -240,14 +210,7 @@ export class SubgraphView implements Subgraph {
     const { lists, kernel, words, scratch, bin } = this.#parts;
     if (!this.#isBuilt) {
       this.#order();
-      lists.build(
-        kernel,
-        words,
-        scratch.spare >>> 2,
-        bin.vertexCount,
-        this.#count,
-        bin.directed,
-      );
+      lists.build(kernel, words, scratch.spare >>> 2, bin.vertexCount, this.#count, bin.directed);
       this.#isBuilt = true;
     }
     return lists.place(direction);
@@ -258,11 +221,7 @@ export class SubgraphView implements Subgraph {
     const { offsets, targets } = this.#place(direction);
     const { words, buffer } = this.#parts.lists.arena;
     const from = words[offsets + v];
-    return new Uint32Array(
-      buffer,
-      4 * (targets + from),
-      words[offsets + v + 1] - from,
-    );
+    return new Uint32Array(buffer, 4 * (targets + from), words[offsets + v + 1] - from);
   }
 
   #length(v: number, direction: number): number {
@@ -291,8 +250,7 @@ export class SubgraphView implements Subgraph {
       let from = this.#rootCount;
       for (let to = count; from < to;) {
         const middle = (from + to) >>> 1;
-        if (attributes.slot(words[(scratch.ordered >>> 2) + middle]) < slot)
-          from = middle + 1;
+        if (attributes.slot(words[(scratch.ordered >>> 2) + middle]) < slot) from = middle + 1;
         else to = middle;
       }
       hops[from] = hop;

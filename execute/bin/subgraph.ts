@@ -1,5 +1,5 @@
-import type { Direction } from "../../extract/query/query.js";
-import type { Value } from "../../lib/columns/column.js";
+import type { Direction } from '../../extract/query/query.js';
+import type { Value } from '../../lib/columns/column.js';
 
 /** All of a subgraph's lists in two arrays: those of `v` are `targets` from `offsets[v]` to `offsets[v + 1]`. */
 export interface Adjacency {
@@ -46,15 +46,7 @@ export interface Subgraph {
   /** Undefined where the value is missing. `T` is the caller's word for the column's type, and is not checked. */
   attr<T extends Value = Value>(v: number, name: string): T | undefined;
   /** The value on the last row of the edge. */
-  edgeAttr<T extends Value = Value>(
-    u: number,
-    v: number,
-    name: string,
-  ): T | undefined;
+  edgeAttr<T extends Value = Value>(u: number, v: number, name: string): T | undefined;
   /** The value on every row of the edge that passes the query's filter, in input order. */
-  edgeAttrs<T extends Value = Value>(
-    u: number,
-    v: number,
-    name: string,
-  ): (T | undefined)[];
+  edgeAttrs<T extends Value = Value>(u: number, v: number, name: string): (T | undefined)[];
 }

@@ -1,5 +1,5 @@
-import { sharedCopy } from "../../lib/arrays.js";
-import type { Bin } from "../bin/bin.js";
+import { sharedCopy } from '../../lib/arrays.js';
+import type { Bin } from '../bin/bin.js';
 
 const BATCHES_PER_THREAD = 128;
 /** What visiting a subgraph costs at all, in units of one member. */
@@ -9,15 +9,11 @@ const BASE_WORK = 8;
  * Cuts a bin's subgraphs into batches of about equal estimated work. A batch is a run of consecutive subgraphs, so its
  * rows need no sorting. The heaviest batches are queued first, so that no thread starts on a hub at the very end.
  */
-export function cutBatches(
-  bin: Bin,
-  threads: number,
-): { starts: Uint32Array; queue: Uint32Array } {
+export function cutBatches(bin: Bin, threads: number): { starts: Uint32Array; queue: Uint32Array } {
   const words = new Uint32Array(bin.memory.buffer);
   const work = new Uint32Array(bin.subgraphCount);
   let total = 0;
-  for (let s = 0; s < work.length; s++)
-    total += work[s] = BASE_WORK + sizeOf(bin, words, s);
+  for (let s = 0; s < work.length; s++) total += work[s] = BASE_WORK + sizeOf(bin, words, s);
 
   const share = total / (threads * BATCHES_PER_THREAD);
   const starts: number[] = [];
@@ -29,13 +25,8 @@ export function cutBatches(
     }
     loads[starts.length - 1] = load += work[s];
   }
-  const queue = [...loads.keys()].sort(
-    (a, b) => Math.max(loads[b], share) - Math.max(loads[a], share),
-  );
-  return {
-    starts: sharedCopy(Uint32Array.from([...starts, work.length])),
-    queue: sharedCopy(Uint32Array.from(queue)),
-  };
+  const queue = [...loads.keys()].sort((a, b) => Math.max(loads[b], share) - Math.max(loads[a], share));
+  return { starts: sharedCopy(Uint32Array.from([...starts, work.length])), queue: sharedCopy(Uint32Array.from(queue)) };
 }
 
 /** A listed subgraph's member count, or else about the root's degree. */
@@ -44,7 +35,6 @@ function sizeOf(bin: Bin, words: Uint32Array, subgraph: number): number {
     const at = words[(bin.listed >>> 2) + subgraph] >>> 2;
     return words[at + 1 + words[at + 1]];
   }
-  const row =
-    words[(bin.rows >>> 2) + words[(bin.roots >>> 2) + subgraph]] >>> 2;
+  const row = words[(bin.rows >>> 2) + words[(bin.roots >>> 2) + subgraph]] >>> 2;
   return words[row] + ((words[row + 1] + words[row + 2]) >>> 2);
 }

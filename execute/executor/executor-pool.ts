@@ -1,16 +1,13 @@
-import type { BinSummary } from "../../extract/plan-file.js";
-import { RunError } from "../../lib/errors.js";
-import type { Task } from "../../lib/task.js";
-import type { Staffing } from "../resources.js";
-import { Executor, ExecutorDied } from "./executor.js";
-import type { BinOrder, BinOutcome, Start } from "./messages.js";
+import type { BinSummary } from '../../extract/plan-file.js';
+import { RunError } from '../../lib/errors.js';
+import type { Task } from '../../lib/task.js';
+import type { Staffing } from '../resources.js';
+import { Executor, ExecutorDied } from './executor.js';
+import type { BinOrder, BinOutcome, Start } from './messages.js';
 
 const ATTEMPTS = 3;
 
-export interface BinWork extends Pick<
-  BinOrder,
-  "graph" | "planPath" | "durable"
-> {
+export interface BinWork extends Pick<BinOrder, 'graph' | 'planPath' | 'durable'> {
   /** Every bin of the plan. */
   bins: readonly BinSummary[];
   /** The bins to run. */
@@ -25,7 +22,7 @@ export class ExecutorPool {
   private stopped = false;
 
   constructor(
-    private readonly start: Omit<Start, "type">,
+    private readonly start: Omit<Start, 'type'>,
     private readonly task: Task,
   ) {
     this.executors = [new Executor(start)];
@@ -35,13 +32,10 @@ export class ExecutorPool {
   async run(work: BinWork): Promise<BinOutcome> {
     const { bins, staffing } = work;
     const { signal } = this.task;
-    const queue = [...work.indexes]
-      .sort((a, b) => bins[b].work - bins[a].work)
-      .reverse();
+    const queue = [...work.indexes].sort((a, b) => bins[b].work - bins[a].work).reverse();
     const total = bins.reduce((sum, bin) => sum + bin.subgraphs, 0);
     const sum: BinOutcome = { blocksRead: 0, seconds: { load: 0, compute: 0 } };
-    let done =
-      total - queue.reduce((left, index) => left + bins[index].subgraphs, 0);
+    let done = total - queue.reduce((left, index) => left + bins[index].subgraphs, 0);
     const serve = async (place: number): Promise<void> => {
       for (let index = queue.pop(); index !== undefined; index = queue.pop()) {
         const outcome = await this.runBin(place, index, work, (subgraphs) =>
@@ -54,14 +48,12 @@ export class ExecutorPool {
     };
     const abort = (): void => void this.stop();
     signal?.throwIfAborted();
-    signal?.addEventListener("abort", abort);
+    signal?.addEventListener('abort', abort);
     try {
-      await Promise.all(
-        Array.from({ length: staffing.executors }, (_, place) => serve(place)),
-      );
+      await Promise.all(Array.from({ length: staffing.executors }, (_, place) => serve(place)));
       return sum;
     } finally {
-      signal?.removeEventListener("abort", abort);
+      signal?.removeEventListener('abort', abort);
     }
   }
 
@@ -70,23 +62,10 @@ export class ExecutorPool {
     await Promise.all(this.executors.map((executor) => executor?.stop()));
   }
 
-  private async runBin(
-    place: number,
-    index: number,
-    work: BinWork,
-    advance: (subgraphs: number) => void,
-  ) {
+  private async runBin(place: number, index: number, work: BinWork, advance: (subgraphs: number) => void) {
     const { graph, planPath, durable } = work;
     const { threads, roomBytes } = work.staffing;
-    const order = {
-      graph,
-      planPath,
-      durable,
-      index,
-      threads,
-      roomBytes,
-      resultPath: work.resultPath(index),
-    };
+    const order = { graph, planPath, durable, index, threads, roomBytes, resultPath: work.resultPath(index) };
     for (let attempt = 1; ; attempt++) {
       let reported = 0;
       const report = (subgraphs: number): void => {
@@ -94,11 +73,8 @@ export class ExecutorPool {
         advance(subgraphs);
       };
       try {
-        if (this.stopped) throw new RunError("The run was stopped.");
-        const executor = (this.executors[place] ??= new Executor({
-          ...this.start,
-          threads,
-        }));
+        if (this.stopped) throw new RunError('The run was stopped.');
+        const executor = (this.executors[place] ??= new Executor({ ...this.start, threads }));
         const outcome = await executor.run(order, report);
         report(work.bins[index].subgraphs - reported);
         return outcome;
@@ -110,9 +86,7 @@ export class ExecutorPool {
             `Bin ${index} ended its executor ${ATTEMPTS} times (${error.message}). If the system is short of memory, lower --memory.`,
           );
         }
-        this.task.note(
-          `An executor died (${error.message}). Trying bin ${index} again.`,
-        );
+        this.task.note(`An executor died (${error.message}). Trying bin ${index} again.`);
         this.executors[place] = undefined;
         report(-reported);
       }

@@ -1,8 +1,8 @@
-import type { SentError } from "../../lib/errors.js";
-import type { GraphRef } from "../../lib/graph/graph.js";
-import type { Bin } from "../bin/bin.js";
-import type { Params } from "../program/params.js";
-import type { Chunk } from "../results/chunk-encoder.js";
+import type { SentError } from '../../lib/errors.js';
+import type { GraphRef } from '../../lib/graph/graph.js';
+import type { Bin } from '../bin/bin.js';
+import type { Params } from '../program/params.js';
+import type { Chunk } from '../results/chunk-encoder.js';
 
 /** How to run a program. Plain JSON. */
 export interface ProgramSettings {
@@ -11,12 +11,12 @@ export interface ProgramSettings {
   params: Params;
   /** Seconds for one subgraph. */
   timeout?: number;
-  onError: "stop" | "skip";
+  onError: 'stop' | 'skip';
 }
 
 /** An executor's first message. It can be sent, and the threads warmed, while the graph is still being read. */
 export interface Start {
-  type: "start";
+  type: 'start';
   program: ProgramSettings;
   threads: number;
   /** The most that each thread's JavaScript heap may take. */
@@ -24,7 +24,7 @@ export interface Start {
 }
 
 export interface BinOrder {
-  type: "bin";
+  type: 'bin';
   graph: GraphRef;
   planPath: string;
   index: number;
@@ -42,9 +42,7 @@ export interface BinOutcome {
 }
 
 export type FromExecutor =
-  | { type: "progress"; subgraphs: number }
-  | ({ type: "done" } & BinOutcome)
-  | { type: "error"; error: SentError };
+  { type: 'progress'; subgraphs: number } | ({ type: 'done' } & BinOutcome) | { type: 'error'; error: SentError };
 
 /** The counters that an executor's threads share, each on a cache line of its own. */
 export const CONTROL = {
@@ -73,7 +71,7 @@ export interface ThreadOrder {
 }
 
 export type FromThread =
-  | { type: "chunk"; batch: number; chunk: Chunk; subgraphs: number }
-  | { type: "failure"; subgraph: number; message: string }
-  | { type: "no-room"; subgraph: number }
-  | { type: "idle" };
+  | { type: 'chunk'; batch: number; chunk: Chunk; subgraphs: number }
+  | { type: 'failure'; subgraph: number; message: string }
+  | { type: 'no-room'; subgraph: number }
+  | { type: 'idle' };

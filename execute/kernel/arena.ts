@@ -1,4 +1,4 @@
-import { RunError } from "../../lib/errors.js";
+import { RunError } from '../../lib/errors.js';
 
 const PAGE = 2 ** 16;
 const MOST_PAGES = 2 ** 16 - 1;
@@ -8,11 +8,7 @@ const MOST_PAGES = 2 ** 16 - 1;
  * other kind would detach the arrays that a program holds.
  */
 export class Arena {
-  readonly memory = new WebAssembly.Memory({
-    initial: 1,
-    maximum: MOST_PAGES,
-    shared: true,
-  });
+  readonly memory = new WebAssembly.Memory({ initial: 1, maximum: MOST_PAGES, shared: true });
   /** The whole memory. Replaced when it grows, though older views stay valid. */
   buffer = this.memory.buffer;
   words = new Uint32Array(this.buffer);
@@ -28,14 +24,10 @@ export class Arena {
     this.touched = end;
     if (end <= this.words.byteLength) return;
     if (end > MOST_PAGES * PAGE) {
-      throw new RunError(
-        "A bin or a subgraph needs more than 4 GB. Lower --bin-size, or set fanout in the query.",
-      );
+      throw new RunError('A bin or a subgraph needs more than 4 GB. Lower --bin-size, or set fanout in the query.');
     }
     const pages = this.words.byteLength / PAGE;
-    this.memory.grow(
-      Math.min(MOST_PAGES, Math.max(Math.ceil(end / PAGE), 2 * pages)) - pages,
-    );
+    this.memory.grow(Math.min(MOST_PAGES, Math.max(Math.ceil(end / PAGE), 2 * pages)) - pages);
     this.buffer = this.memory.buffer;
     this.words = new Uint32Array(this.buffer);
   }
@@ -52,17 +44,14 @@ export class Arena {
   takeZeroed(bytes: number): number {
     const dirty = this.touched;
     const at = this.take(bytes);
-    if (at < dirty)
-      new Uint8Array(this.buffer, at, Math.min(bytes, dirty - at)).fill(0);
+    if (at < dirty) new Uint8Array(this.buffer, at, Math.min(bytes, dirty - at)).fill(0);
     return at;
   }
 
   /** Returns the address of a copy of `array`. */
   put(array: ArrayBufferView): number {
     const at = this.take(array.byteLength);
-    new Uint8Array(this.buffer, at).set(
-      new Uint8Array(array.buffer, array.byteOffset, array.byteLength),
-    );
+    new Uint8Array(this.buffer, at).set(new Uint8Array(array.buffer, array.byteOffset, array.byteLength));
     return at;
   }
 }

@@ -1,29 +1,12 @@
-import { readFileSync } from "node:fs";
-import { distPath } from "../../lib/dist-path.js";
+import { readFileSync } from 'node:fs';
+import { distPath } from '../../lib/dist-path.js';
 
 /** The exports of `assembly/index.ts`, which describes them. Addresses are in bytes. */
 export interface Kernel {
-  attachBin(
-    directed: boolean,
-    count: number,
-    rows: number,
-    slotOf: number,
-    bySlot: number,
-    excluded: number,
-  ): void;
-  attachScratch(
-    marks: number,
-    members: number,
-    ordered: number,
-    spare: number,
-  ): void;
+  attachBin(directed: boolean, count: number, rows: number, slotOf: number, bySlot: number, excluded: number): void;
+  attachScratch(marks: number, members: number, ordered: number, spare: number): void;
   exclude(vertex: number): void;
-  packRow(
-    vertex: number,
-    lowerCount: number,
-    upperCount: number,
-    row: number,
-  ): number;
+  packRow(vertex: number, lowerCount: number, upperCount: number, row: number): number;
   adopt(list: number, count: number): void;
   expand(root: number, hops: number, follow: number, levels: number): number;
   countPairs(): number;
@@ -53,9 +36,7 @@ let module: WebAssembly.Module | undefined;
 
 /** Threads that are handed this module share its optimized code. */
 export function kernelModule(): WebAssembly.Module {
-  return (module ??= new WebAssembly.Module(
-    readFileSync(distPath("execute/kernel/kernel.wasm")),
-  ));
+  return (module ??= new WebAssembly.Module(readFileSync(distPath('execute/kernel/kernel.wasm'))));
 }
 
 export function useKernelModule(compiled: WebAssembly.Module): void {
@@ -63,6 +44,5 @@ export function useKernelModule(compiled: WebAssembly.Module): void {
 }
 
 export function startKernel(memory: WebAssembly.Memory): Kernel {
-  return new WebAssembly.Instance(kernelModule(), { env: { memory } })
-    .exports as unknown as Kernel;
+  return new WebAssembly.Instance(kernelModule(), { env: { memory } }).exports as unknown as Kernel;
 }

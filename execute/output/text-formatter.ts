@@ -1,17 +1,8 @@
-import {
-  DATE,
-  INFINITE,
-  JSON_VALUE,
-  LONG,
-  MISSING,
-  PLAIN,
-  TEXT,
-} from "../results/cell.js";
-import type { MergedCursor, RowCursor } from "../results/row-cursor.js";
+import { needsGuard } from '../../lib/columns/formula.js';
+import { DATE, INFINITE, JSON_VALUE, LONG, MISSING, PLAIN, TEXT } from '../results/cell.js';
+import type { MergedCursor, RowCursor } from '../results/row-cursor.js';
 
 const FLUSH_BYTES = 2 ** 18;
-const FORMULA = /^\s*[=+\-@]|^[\t\r]/;
-const NUMERIC = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 
 /** Turns encoded rows into CSV, TSV or JSON Lines. Most cells are already in their final form, and are only copied. */
 export class TextFormatter {
@@ -32,23 +23,15 @@ export class TextFormatter {
   /** By column: where the present row's cell starts, or -1. */
   private readonly places: Int32Array;
 
-  constructor(
-    columns: readonly string[],
-    { format, rawText = false }: { format: string; rawText?: boolean },
-  ) {
-    this.json = format === "jsonl";
-    this.delimiter = format === "tsv" ? "\t" : ",";
-    this.needsQuotes = format === "tsv" ? /["\t\r\n]/ : /[",\r\n]/;
+  constructor(columns: readonly string[], { format, rawText = false }: { format: string; rawText?: boolean }) {
+    this.json = format === 'jsonl';
+    this.delimiter = format === 'tsv' ? '\t' : ',';
+    this.needsQuotes = format === 'tsv' ? /["\t\r\n]/ : /[",\r\n]/;
     this.rawText = rawText;
     this.columnIndexes = new Map(columns.map((name, i) => [name, i]));
-    this.labels = columns.map((name, i) =>
-      Buffer.from(`${i === 0 ? "{" : ","}${JSON.stringify(name)}:`),
-    );
+    this.labels = columns.map((name, i) => Buffer.from(`${i === 0 ? '{' : ','}${JSON.stringify(name)}:`));
     this.places = new Int32Array(columns.length);
-    if (!this.json)
-      this.addString(
-        `${columns.map((name) => this.quote(this.guard(name))).join(this.delimiter)}\n`,
-      );
+    if (!this.json) this.addString(`${columns.map((name) => this.quote(this.guard(name))).join(this.delimiter)}\n`);
   }
 
   /** Formats rows until there are enough to write. Says whether any may be left. */
@@ -74,19 +57,14 @@ export class TextFormatter {
   private findCells({ keys, bytes, start }: RowCursor): void {
     if (keys !== this.keys) {
       this.keys = keys;
-      this.layout =
-        this.layouts.get(keys) ??
-        keys.map((key) => this.columnIndexes.get(key) as number);
+      this.layout = this.layouts.get(keys) ?? keys.map((key) => this.columnIndexes.get(key) as number);
       this.layouts.set(keys, this.layout);
       this.places.fill(-1);
     }
     const { layout, places } = this;
     for (let i = 0, at = start; i < layout.length; i++) {
       places[layout[i]] = at;
-      at +=
-        bytes[at + 1] === LONG
-          ? 6 + bytes.readUInt32LE(at + 2)
-          : 2 + bytes[at + 1];
+      at += bytes[at + 1] === LONG ? 6 + bytes.readUInt32LE(at + 2) : 2 + bytes[at + 1];
     }
   }
 
@@ -96,15 +74,10 @@ export class TextFormatter {
     for (let column = 0; column < places.length; column++) {
       const at = places[column];
       const tag = at < 0 ? MISSING : bytes[at];
-      if (tag === TEXT)
-        this.addString(this.quote(this.guard(textAt(bytes, at))));
-      else if (
-        tag === JSON_VALUE ||
-        (tag !== MISSING && bytes[at + 1] === LONG)
-      )
+      if (tag === TEXT) this.addString(this.quote(this.guard(textAt(bytes, at))));
+      else if (tag === JSON_VALUE || (tag !== MISSING && bytes[at + 1] === LONG))
         this.addString(this.quote(textAt(bytes, at)));
-      else if (tag !== MISSING)
-        this.addBytes(bytes, at + 2, at + 2 + bytes[at + 1]);
+      else if (tag !== MISSING) this.addBytes(bytes, at + 2, at + 2 + bytes[at + 1]);
       this.addByte(column === places.length - 1 ? 10 : delimiter);
     }
   }
@@ -116,11 +89,10 @@ export class TextFormatter {
       if (at < 0) continue;
       const tag = bytes[at];
       this.addBytes(labels[column], 0, labels[column].length);
-      if (tag === MISSING) this.addString("null");
+      if (tag === MISSING) this.addString('null');
       else if (tag === TEXT) this.addString(JSON.stringify(textAt(bytes, at)));
       // JSON has no word for infinity, but its readers take this number for it.
-      else if (tag === INFINITE)
-        this.addString(textAt(bytes, at).replace("Infinity", "1e999"));
+      else if (tag === INFINITE) this.addString(textAt(bytes, at).replace('Infinity', '1e999'));
       else if (bytes[at + 1] === LONG) this.addString(textAt(bytes, at));
       else {
         if (tag === PLAIN || tag === DATE) this.addByte(34);
@@ -133,15 +105,13 @@ export class TextFormatter {
   }
 
   private guard(text: string): string {
-    if (this.rawText || !FORMULA.test(text) || NUMERIC.test(text)) return text;
+    if (this.rawText || !needsGuard(text)) return text;
     this.guarded++;
     return `'${text}`;
   }
 
   private quote(text: string): string {
-    return this.needsQuotes.test(text)
-      ? `"${text.replaceAll('"', '""')}"`
-      : text;
+    return this.needsQuotes.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
   }
 
   private addByte(byte: number): void {
@@ -161,14 +131,12 @@ export class TextFormatter {
   }
 
   private makeRoom(length: number): Buffer {
-    if (this.used + length > this.out.length)
-      this.out = Buffer.concat([this.out], 2 * (this.used + length));
+    if (this.used + length > this.out.length) this.out = Buffer.concat([this.out], 2 * (this.used + length));
     return this.out;
   }
 }
 
 function textAt(bytes: Buffer, at: number): string {
-  if (bytes[at + 1] !== LONG)
-    return bytes.toString("utf8", at + 2, at + 2 + bytes[at + 1]);
-  return bytes.toString("utf8", at + 6, at + 6 + bytes.readUInt32LE(at + 2));
+  if (bytes[at + 1] !== LONG) return bytes.toString('utf8', at + 2, at + 2 + bytes[at + 1]);
+  return bytes.toString('utf8', at + 6, at + 6 + bytes.readUInt32LE(at + 2));
 }

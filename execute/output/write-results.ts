@@ -1,20 +1,17 @@
-import { extname } from "node:path";
-import { InputError } from "../../lib/errors.js";
-import type { Destination, Write } from "../../lib/output-file.js";
-import { formatCount } from "../../lib/sizes.js";
-import { checkChoice } from "../../lib/suggest.js";
-import type { Task } from "../../lib/task.js";
-import type { Results } from "../results/results.js";
-import { TextFormatter } from "./text-formatter.js";
+import { extname } from 'node:path';
+import { guardNote } from '../../lib/columns/formula.js';
+import { InputError } from '../../lib/errors.js';
+import type { Destination, Write } from '../../lib/output-file.js';
+import { formatCount } from '../../lib/sizes.js';
+import { checkChoice } from '../../lib/suggest.js';
+import type { Task } from '../../lib/task.js';
+import type { Results } from '../results/results.js';
+import { TextFormatter } from './text-formatter.js';
 
-const FORMATS = ["csv", "tsv", "jsonl"] as const;
+const FORMATS = ['csv', 'tsv', 'jsonl'] as const;
 export type OutputFormat = (typeof FORMATS)[number];
 
-const BY_EXTENSION: Record<string, OutputFormat> = {
-  "": "csv",
-  ".txt": "csv",
-  ".ndjson": "jsonl",
-};
+const BY_EXTENSION: Record<string, OutputFormat> = { '': 'csv', '.txt': 'csv', '.ndjson': 'jsonl' };
 
 export interface WriteOptions {
   /** Default: by the file's extension, else CSV. */
@@ -23,17 +20,12 @@ export interface WriteOptions {
   rawText?: boolean;
 }
 
-export function formatOf(
-  destination: Destination,
-  { format }: WriteOptions,
-): OutputFormat {
-  if (format !== undefined) return checkChoice(format, "--out-format", FORMATS);
-  const extension =
-    typeof destination === "string" ? extname(destination).toLowerCase() : "";
-  const known =
-    BY_EXTENSION[extension] ?? FORMATS.find((name) => extension === `.${name}`);
+export function formatOf(destination: Destination, { format }: WriteOptions): OutputFormat {
+  if (format !== undefined) return checkChoice(format, '--out-format', FORMATS);
+  const extension = typeof destination === 'string' ? extname(destination).toLowerCase() : '';
+  const known = BY_EXTENSION[extension] ?? FORMATS.find((name) => extension === `.${name}`);
   if (known) return known;
-  const endings = FORMATS.map((name) => `.${name}`).join(", ");
+  const endings = FORMATS.map((name) => `.${name}`).join(', ');
   throw new InputError(
     `Cannot tell a format from the name ${destination}. End it in one of ${endings}, or pass --out-format.`,
   );
@@ -57,10 +49,5 @@ export async function writeResults(
   } finally {
     cursor.close();
   }
-  if (formatter.guarded > 0) {
-    const cells = formatCount(formatter.guarded, "cell");
-    task.note(
-      `Put an apostrophe before ${cells} that a spreadsheet would run as a formula. Pass --raw-text to leave it out.`,
-    );
-  }
+  if (formatter.guarded > 0) task.note(guardNote(formatCount(formatter.guarded, 'cell')));
 }

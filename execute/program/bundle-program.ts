@@ -1,8 +1,8 @@
-import { dirname, relative, resolve } from "node:path";
-import { pathToFileURL } from "node:url";
-import { type BuildFailure, type Message, build } from "esbuild";
-import { distPath } from "../../lib/dist-path.js";
-import { InputError } from "../../lib/errors.js";
+import { dirname, relative, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { type BuildFailure, type Message, build } from 'esbuild';
+import { distPath } from '../../lib/dist-path.js';
+import { InputError } from '../../lib/errors.js';
 
 /** Compiles a user's file, with everything that it imports, into one ES module that has its source map inline. */
 export async function bundleProgram(file: string): Promise<Uint8Array> {
@@ -13,21 +13,21 @@ export async function bundleProgram(file: string): Promise<Uint8Array> {
     const { outputFiles } = await build({
       entryPoints: [path],
       absWorkingDir: folder,
-      outfile: "program.mjs",
+      outfile: 'program.mjs',
       write: false,
       bundle: true,
-      format: "esm",
-      platform: "node",
-      target: "node20",
-      logLevel: "silent",
-      sourcemap: "inline",
+      format: 'esm',
+      platform: 'node',
+      target: 'node20',
+      logLevel: 'silent',
+      sourcemap: 'inline',
       sourceRoot: `${pathToFileURL(folder).href}/`,
-      alias: { vicinity: distPath("execute/program/program-api.js") },
+      alias: { vicinity: distPath('execute/program/program-api.js') },
       // The bundle runs from elsewhere, but the program should find the files beside it.
       define: {
-        "import.meta.url": url,
-        "import.meta.dirname": JSON.stringify(folder),
-        "import.meta.filename": JSON.stringify(path),
+        'import.meta.url': url,
+        'import.meta.dirname': JSON.stringify(folder),
+        'import.meta.filename': JSON.stringify(path),
         __dirname: JSON.stringify(folder),
       },
       banner: {
@@ -42,30 +42,25 @@ export async function bundleProgram(file: string): Promise<Uint8Array> {
       errors
         .slice(0, 5)
         .map((message) => describe(message, folder, file))
-        .join("\n"),
+        .join('\n'),
     );
   }
 }
 
-function describe(
-  { text, location }: Message,
-  folder: string,
-  file: string,
-): string {
+function describe({ text, location }: Message, folder: string, file: string): string {
   const place = location
     ? `${shortPath(resolve(folder, location.file))}:${location.line}:${location.column + 1}`
     : file;
-  const missing =
-    /^No matching export in ".*program-api\.js" for import "(.*)"/.exec(text);
+  const missing = /^No matching export in ".*program-api\.js" for import "(.*)"/.exec(text);
   if (missing)
     return `${place}: a program cannot import "${missing[1]}" from vicinity. Start jobs from a file of their own.`;
-  const remedy = text.startsWith("Could not resolve")
-    ? "Check the name, or install it beside the program."
-    : "Mend it and run again.";
+  const remedy = text.startsWith('Could not resolve')
+    ? 'Check the name, or install it beside the program.'
+    : 'Mend it and run again.';
   return `${place}: the program does not compile: ${text}. ${remedy}`;
 }
 
 function shortPath(path: string): string {
   const short = relative(process.cwd(), path);
-  return short.startsWith("..") ? path : short;
+  return short.startsWith('..') ? path : short;
 }

@@ -1,7 +1,7 @@
-import type { QueryInput, Requirements } from "../../extract/query/query.js";
-import type { Subgraph } from "../bin/subgraph.js";
-import type { Row } from "../results/cell.js";
-import type { Params, Widened } from "./params.js";
+import type { QueryInput, Requirements } from '../../extract/query/query.js';
+import type { Subgraph } from '../bin/subgraph.js';
+import type { Row } from '../results/cell.js';
+import type { Params, Widened } from './params.js';
 
 export interface Context<P = Params> {
   readonly params: Readonly<P>;
@@ -28,12 +28,10 @@ export interface ProgramSpec<P = Params> {
 }
 
 export interface Program<P = Params> extends ProgramSpec<P> {
-  kind: "subgraph";
+  kind: 'subgraph';
 }
 
 /** Defines a program that is run on each subgraph. It must be its file's default export. */
-export function defineProgram<P extends Params = Record<never, never>>(
-  spec: ProgramSpec<P>,
-): Program<P> {
-  return { ...spec, kind: "subgraph" };
+export function defineProgram<P extends Params = Record<never, never>>(spec: ProgramSpec<P>): Program<P> {
+  return { ...spec, kind: 'subgraph' };
 }

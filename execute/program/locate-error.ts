@@ -1,44 +1,28 @@
-import { readFileSync, realpathSync } from "node:fs";
-import {
-  SourceMap,
-  type SourceMapPayload,
-  type SourceMapping,
-} from "node:module";
-import { fileURLToPath, pathToFileURL } from "node:url";
-import { distPath } from "../../lib/dist-path.js";
+import { readFileSync, realpathSync } from 'node:fs';
+import { SourceMap, type SourceMapPayload, type SourceMapping } from 'node:module';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { distPath } from '../../lib/dist-path.js';
 
-const MAP_MARK = "//# sourceMappingURL=data:application/json;base64,";
+const MAP_MARK = '//# sourceMappingURL=data:application/json;base64,';
 
 /** What a program threw, after the user's own file and line if its stack shows them: `/a/b.ts:7:11: TypeError: ...`. */
 export function describeThrown(thrown: unknown, bundlePath: string): string {
   if (!(thrown instanceof Error)) return String(thrown);
-  const place = locate(thrown.stack ?? "", bundlePath);
-  const name =
-    thrown.name === "Error" || thrown.name === "InputError"
-      ? ""
-      : `${thrown.name}: `;
-  return `${place ? `${place}: ` : ""}${name}${thrown.message}`;
+  const place = locate(thrown.stack ?? '', bundlePath);
+  const name = thrown.name === 'Error' || thrown.name === 'InputError' ? '' : `${thrown.name}: `;
+  return `${place ? `${place}: ` : ''}${name}${thrown.message}`;
 }
 
-const maps = new Map<
-  string,
-  { map: SourceMap; root: string; url: string } | undefined
->();
+const maps = new Map<string, { map: SourceMap; root: string; url: string } | undefined>();
 
 function mapOf(bundlePath: string): ReturnType<typeof maps.get> {
   if (!maps.has(bundlePath)) {
-    const code = readFileSync(bundlePath, "latin1");
+    const code = readFileSync(bundlePath, 'latin1');
     const at = code.lastIndexOf(MAP_MARK);
     if (at < 0) return undefined;
-    const payload = JSON.parse(
-      Buffer.from(code.slice(at + MAP_MARK.length), "base64").toString(),
-    ) as SourceMapPayload;
+    const payload = JSON.parse(Buffer.from(code.slice(at + MAP_MARK.length), 'base64').toString()) as SourceMapPayload;
     const url = pathToFileURL(realpathSync(bundlePath)).href;
-    maps.set(bundlePath, {
-      map: new SourceMap(payload),
-      root: payload.sourceRoot,
-      url,
-    });
+    maps.set(bundlePath, { map: new SourceMap(payload), root: payload.sourceRoot, url });
   }
   return maps.get(bundlePath);
 }
@@ -47,20 +31,14 @@ function locate(stack: string, bundlePath: string): string | undefined {
   const bundle = mapOf(bundlePath);
   if (!bundle) return undefined;
   const places: string[] = [];
-  for (const frame of stack.split("\n")) {
-    const position =
-      frame.includes(bundle.url) && /:(\d+):(\d+)\)?$/.exec(frame);
+  for (const frame of stack.split('\n')) {
+    const position = frame.includes(bundle.url) && /:(\d+):(\d+)\)?$/.exec(frame);
     if (!position) continue;
-    const entry = bundle.map.findEntry(
-      Number(position[1]) - 1,
-      Number(position[2]) - 1,
-    ) as Partial<SourceMapping>;
+    const entry = bundle.map.findEntry(Number(position[1]) - 1, Number(position[2]) - 1) as Partial<SourceMapping>;
     if (entry.originalSource === undefined) continue;
     const path = fileURLToPath(new URL(entry.originalSource, bundle.root));
-    if (!path.startsWith(distPath("")))
-      places.push(
-        `${path}:${Number(entry.originalLine) + 1}:${Number(entry.originalColumn) + 1}`,
-      );
+    if (!path.startsWith(distPath('')))
+      places.push(`${path}:${Number(entry.originalLine) + 1}:${Number(entry.originalColumn) + 1}`);
   }
-  return places.find((place) => !place.includes("node_modules")) ?? places[0];
+  return places.find((place) => !place.includes('node_modules')) ?? places[0];
 }

@@ -1,28 +1,16 @@
-import { InputError } from "../../lib/errors.js";
-import { suggest } from "../../lib/suggest.js";
+import { InputError } from '../../lib/errors.js';
+import { suggest } from '../../lib/suggest.js';
 
 export type Params = Record<string, string | number | boolean>;
 /** A default of `10` stands for any number, not only for 10. */
-export type Widened<T> = {
-  [K in keyof T]: T[K] extends number
-    ? number
-    : T[K] extends boolean
-      ? boolean
-      : string;
-};
+export type Widened<T> = { [K in keyof T]: T[K] extends number ? number : T[K] extends boolean ? boolean : string };
 
 /** A program's defaults with the user's values laid over them, each read as the type of its default. */
-export function resolveParams(
-  program: string,
-  defaults: Params = {},
-  given: Params = {},
-): Params {
+export function resolveParams(program: string, defaults: Params = {}, given: Params = {}): Params {
   const params = { ...defaults };
   for (const [name, value] of Object.entries(given)) {
     if (!Object.hasOwn(defaults, name)) {
-      throw new InputError(
-        `--param: ${program} has no parameter "${name}". ${suggest(name, Object.keys(defaults))}`,
-      );
+      throw new InputError(`--param: ${program} has no parameter "${name}". ${suggest(name, Object.keys(defaults))}`);
     }
     params[name] = convert(String(value), typeof defaults[name], name);
   }
@@ -30,12 +18,12 @@ export function resolveParams(
 }
 
 function convert(text: string, type: string, name: string): Params[string] {
-  if (type === "number") {
-    if (text.trim() !== "" && !Number.isNaN(Number(text))) return Number(text);
+  if (type === 'number') {
+    if (text.trim() !== '' && !Number.isNaN(Number(text))) return Number(text);
     throw new InputError(`--param ${name} takes a number, not "${text}".`);
   }
-  if (type === "boolean") {
-    if (/^(true|false)$/i.test(text)) return text.toLowerCase() === "true";
+  if (type === 'boolean') {
+    if (/^(true|false)$/i.test(text)) return text.toLowerCase() === 'true';
     throw new InputError(`--param ${name} takes true or false, not "${text}".`);
   }
   return text;

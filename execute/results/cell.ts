@@ -20,54 +20,35 @@ export const LONG = 255;
 export const ROW_HEADER = 12;
 
 export type Cell =
-  | number
-  | bigint
-  | boolean
-  | string
-  | Date
-  | null
-  | undefined
-  | ArrayLike<Cell>
-  | { readonly [key: string]: Cell };
+  number | bigint | boolean | string | Date | null | undefined | ArrayLike<Cell> | { readonly [key: string]: Cell };
 
 export type Row = Record<string, Cell>;
 
 /** JSON, with typed arrays and sets as arrays, maps as objects, and bigints as their exact digits. */
 export function toJson(value: unknown, depth = 0): string {
-  if (typeof value === "bigint") return String(value);
-  if (typeof value === "function" || typeof value === "symbol")
+  if (typeof value === 'bigint') return String(value);
+  if (typeof value === 'function' || typeof value === 'symbol')
     throw new TypeError(`A row cannot hold a ${typeof value}.`);
-  if (value === Infinity || value === -Infinity)
-    return value > 0 ? "1e999" : "-1e999";
-  if (typeof value !== "object" || value === null || value instanceof Date)
-    return JSON.stringify(value) ?? "null";
-  if (depth > 100)
-    throw new TypeError(
-      "A value in a row is nested more than 100 deep, or contains itself.",
-    );
+  if (value === Infinity || value === -Infinity) return value > 0 ? '1e999' : '-1e999';
+  if (typeof value !== 'object' || value === null || value instanceof Date) return JSON.stringify(value) ?? 'null';
+  if (depth > 100) throw new TypeError('A value in a row is nested more than 100 deep, or contains itself.');
   if (Symbol.iterator in value && !(value instanceof Map)) {
     return `[${Array.from(value as Iterable<unknown>, (item) => toJson(item, depth + 1)).join()}]`;
   }
-  const entries: [unknown, unknown][] =
-    value instanceof Map ? [...value] : Object.entries(value);
+  const entries: [unknown, unknown][] = value instanceof Map ? [...value] : Object.entries(value);
   return `{${entries.map(([key, item]) => `${JSON.stringify(String(key))}:${toJson(item, depth + 1)}`).join()}}`;
 }
 
 function fromJson(text: string): Cell {
   if (!/\d{16}/.test(text)) return JSON.parse(text) as Cell;
   // Every string gets a prefix, so that long integers can pass through the parser as strings of their own kind.
-  const tagged = text.replace(
-    /"(?:[^"\\]|\\.)*"(:?)|[-\d][-+.\deE]*/g,
-    (token, isKey: string | undefined) => {
-      if (token[0] === '"') return isKey ? token : `"s${token.slice(1)}`;
-      return /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token))
-        ? `"n${token}"`
-        : token;
-    },
-  );
+  const tagged = text.replace(/"(?:[^"\\]|\\.)*"(:?)|[-\d][-+.\deE]*/g, (token, isKey: string | undefined) => {
+    if (token[0] === '"') return isKey ? token : `"s${token.slice(1)}`;
+    return /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token)) ? `"n${token}"` : token;
+  });
   return JSON.parse(tagged, (_, value: unknown) => {
-    if (typeof value !== "string") return value;
-    return value[0] === "n" ? BigInt(value.slice(1)) : value.slice(1);
+    if (typeof value !== 'string') return value;
+    return value[0] === 'n' ? BigInt(value.slice(1)) : value.slice(1);
   }) as Cell;
 }
 
@@ -75,7 +56,7 @@ export function decodeCell(tag: number, text: string): Cell {
   if (tag === NUMBER || tag === INFINITE) return Number(text);
   if (tag === PLAIN || tag === TEXT) return text;
   if (tag === BIGINT) return BigInt(text);
-  if (tag === BOOLEAN) return text === "true";
+  if (tag === BOOLEAN) return text === 'true';
   if (tag === DATE) return new Date(text);
   return tag === JSON_VALUE ? fromJson(text) : undefined;
 }

@@ -1,4 +1,4 @@
-import type { Column } from "../../lib/columns/column.js";
+import type { Column } from '../../lib/columns/column.js';
 import {
   BIGINT,
   BOOLEAN,
@@ -14,7 +14,7 @@ import {
   type Row,
   TEXT,
   toJson,
-} from "./cell.js";
+} from './cell.js';
 
 /** A run of encoded rows. */
 export interface Chunk {
@@ -30,7 +30,7 @@ export const CHUNK_BYTES = 2 ** 16;
 /** 1 for the bytes that can stand unquoted and unescaped anywhere in a text cell; 2 if they cannot come first. */
 const SAFE = new Uint8Array(256).fill(1, 32);
 for (const character of '",;\\') SAFE[character.charCodeAt(0)] = 0;
-for (const character of "=+-@ ") SAFE[character.charCodeAt(0)] = 2;
+for (const character of "=+-@' ") SAFE[character.charCodeAt(0)] = 2;
 
 /** Encodes rows. Each starts with the lead cells (the subgraph's id, or its pair) that were set before it. */
 export class ChunkEncoder {
@@ -38,10 +38,7 @@ export class ChunkEncoder {
   private rows = 0;
   private bytes = Buffer.allocUnsafeSlow(2 * CHUNK_BYTES);
   private view = new DataView(this.bytes.buffer);
-  private readonly keyLists = new Map<
-    string,
-    { number: number; keys: readonly string[]; index: number }
-  >();
+  private readonly keyLists = new Map<string, { number: number; keys: readonly string[]; index: number }>();
   private lastKeys?: readonly string[];
   private lastNumber = 0;
   private readonly lead: (string | Column)[] = [];
@@ -61,16 +58,11 @@ export class ChunkEncoder {
     const { leadKeys, lead, lastKeys } = this;
     const start = this.used;
     this.used += ROW_HEADER;
-    for (let cell = 0; cell < leadKeys.length; cell++)
-      this.addLead(lead[cell], this.leadIndexes[cell]);
+    for (let cell = 0; cell < leadKeys.length; cell++) this.addLead(lead[cell], this.leadIndexes[cell]);
     let count = leadKeys.length;
     let same = lastKeys !== undefined;
     for (const key in row) {
-      if (
-        (key === leadKeys[0] || key === leadKeys[1]) &&
-        this.repeatsLead(key, row[key])
-      )
-        continue;
+      if ((key === leadKeys[0] || key === leadKeys[1]) && this.repeatsLead(key, row[key])) continue;
       if (lastKeys?.[count++] !== key) same = false;
       this.addCell(row[key]);
     }
@@ -100,8 +92,7 @@ export class ChunkEncoder {
 
   undo(): void {
     ({ used: this.used, rows: this.rows } = this.saved);
-    for (const [name, { number }] of this.keyLists)
-      if (number >= this.saved.keyLists) this.keyLists.delete(name);
+    for (const [name, { number }] of this.keyLists) if (number >= this.saved.keyLists) this.keyLists.delete(name);
     this.lastKeys = undefined;
   }
 
@@ -109,17 +100,12 @@ export class ChunkEncoder {
   finish(): Chunk {
     const keys = new Map<string, number>();
     for (const list of this.keyLists.values())
-      for (const key of list.keys)
-        if (!keys.has(key)) keys.set(key, list.index);
+      for (const key of list.keys) if (!keys.has(key)) keys.set(key, list.index);
     const trailer = Buffer.from(`[${[...this.keyLists.keys()].join()}]`);
     const bytes = new Uint8Array(this.used + trailer.length + 4);
     bytes.set(this.bytes.subarray(0, this.used));
     bytes.set(trailer, this.used);
-    new DataView(bytes.buffer).setUint32(
-      bytes.length - 4,
-      trailer.length,
-      true,
-    );
+    new DataView(bytes.buffer).setUint32(bytes.length - 4, trailer.length, true);
     const chunk = { bytes, rows: this.rows, keys: [...keys] };
     this.used = this.rows = 0;
     this.keyLists.clear();
@@ -130,26 +116,14 @@ export class ChunkEncoder {
   private repeatsLead(key: string, value: Cell): true {
     const cell = this.leadKeys.indexOf(key);
     const source = this.lead[cell];
-    if (
-      value ===
-      (typeof source === "string"
-        ? source
-        : source.string(this.leadIndexes[cell]))
-    )
-      return true;
-    throw new TypeError(
-      `The column "${key}" is added to every row, so a program cannot set it. Use another name.`,
-    );
+    if (value === (typeof source === 'string' ? source : source.string(this.leadIndexes[cell]))) return true;
+    throw new TypeError(`The column "${key}" is added to every row, so a program cannot set it. Use another name.`);
   }
 
   private useKeys(keys: readonly string[], index: number): void {
     const name = JSON.stringify(keys);
     let list = this.keyLists.get(name);
-    if (!list)
-      this.keyLists.set(
-        name,
-        (list = { number: this.keyLists.size, keys, index }),
-      );
+    if (!list) this.keyLists.set(name, (list = { number: this.keyLists.size, keys, index }));
     this.lastKeys = keys;
     this.lastNumber = list.number;
   }
@@ -163,37 +137,27 @@ export class ChunkEncoder {
   }
 
   private addLead(source: string | Column, i: number): void {
-    if (typeof source === "string") return this.addText(TEXT, source);
+    if (typeof source === 'string') return this.addText(TEXT, source);
     const { text, offsets } = source;
     const length = offsets[i + 1] - offsets[i];
     const at = this.startCell(TEXT, length);
     const { bytes } = this;
-    for (let k = 0, from = offsets[i]; k < length; k++)
-      bytes[at + k] = text[from + k];
+    for (let k = 0, from = offsets[i]; k < length; k++) bytes[at + k] = text[from + k];
     this.markIfPlain(at, length);
   }
 
   private addCell(value: Cell): void {
-    if (typeof value === "number") {
-      if ((value | 0) === value && value >= 0)
-        return this.addWholeNumber(value);
-      if (Number.isNaN(value)) return this.addAscii(MISSING, "");
-      return this.addAscii(
-        Number.isFinite(value) ? NUMBER : INFINITE,
-        String(value),
-      );
+    if (typeof value === 'number') {
+      if ((value | 0) === value && value >= 0) return this.addWholeNumber(value);
+      if (Number.isNaN(value)) return this.addAscii(MISSING, '');
+      return this.addAscii(Number.isFinite(value) ? NUMBER : INFINITE, String(value));
     }
-    if (typeof value === "string") return this.addText(TEXT, value);
-    if (value === undefined || value === null)
-      return this.addAscii(MISSING, "");
-    if (typeof value === "bigint") return this.addAscii(BIGINT, String(value));
-    if (typeof value === "boolean")
-      return this.addAscii(BOOLEAN, String(value));
-    if (!(value instanceof Date))
-      return this.addText(JSON_VALUE, toJson(value));
-    return Number.isNaN(value.getTime())
-      ? this.addAscii(MISSING, "")
-      : this.addAscii(DATE, value.toISOString());
+    if (typeof value === 'string') return this.addText(TEXT, value);
+    if (value === undefined || value === null) return this.addAscii(MISSING, '');
+    if (typeof value === 'bigint') return this.addAscii(BIGINT, String(value));
+    if (typeof value === 'boolean') return this.addAscii(BOOLEAN, String(value));
+    if (!(value instanceof Date)) return this.addText(JSON_VALUE, toJson(value));
+    return Number.isNaN(value.getTime()) ? this.addAscii(MISSING, '') : this.addAscii(DATE, value.toISOString());
   }
 
   private addWholeNumber(value: number): void {
@@ -201,8 +165,7 @@ export class ChunkEncoder {
     for (let limit = 10; value >= limit; limit *= 10) length++;
     const at = this.startCell(NUMBER, length);
     const { bytes } = this;
-    for (let i = length - 1; i >= 0; i--, value = (value / 10) | 0)
-      bytes[at + i] = 48 + (value % 10);
+    for (let i = length - 1; i >= 0; i--, value = (value / 10) | 0) bytes[at + i] = 48 + (value % 10);
   }
 
   private addAscii(tag: number, text: string): void {
@@ -220,13 +183,7 @@ export class ChunkEncoder {
 
   private markIfPlain(at: number, length: number): void {
     const { bytes } = this;
-    if (
-      length === 0 ||
-      length >= LONG ||
-      SAFE[bytes[at]] !== 1 ||
-      bytes[at + length - 1] === 32
-    )
-      return;
+    if (length === 0 || length >= LONG || SAFE[bytes[at]] !== 1 || bytes[at + length - 1] === 32) return;
     for (let i = 1; i < length; i++) if (SAFE[bytes[at + i]] === 0) return;
     bytes[at - 2] = PLAIN;
   }

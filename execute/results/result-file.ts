@@ -1,10 +1,10 @@
-import { renameSync, rmSync } from "node:fs";
-import { randomUUID } from "node:crypto";
-import { PageFile } from "../../lib/pages/page-file.js";
-import { decodeJson, encodeJson } from "../../lib/pages/pages.js";
-import { InputError } from "../../lib/errors.js";
-import type { Row } from "./cell.js";
-import { CHUNK_BYTES, type Chunk, ChunkEncoder } from "./chunk-encoder.js";
+import { renameSync, rmSync } from 'node:fs';
+import { randomUUID } from 'node:crypto';
+import { PageFile } from '../../lib/pages/page-file.js';
+import { decodeJson, encodeJson } from '../../lib/pages/pages.js';
+import { InputError } from '../../lib/errors.js';
+import type { Row } from './cell.js';
+import { CHUNK_BYTES, type Chunk, ChunkEncoder } from './chunk-encoder.js';
 
 const FORMAT = 1;
 
@@ -19,14 +19,14 @@ export interface ResultSummary {
   /** The keys of the file's chunks, in row order. */
   chunks: string[];
   rows: number;
-  keys: Chunk["keys"];
+  keys: Chunk['keys'];
   failures: (Failure & { index: number })[];
 }
 
 /** Writes one file of rows. Batches of chunks may arrive in any order. The file appears whole, at `publish`. */
 export class ResultFileWriter {
   private readonly file: PageFile;
-  private readonly batches: Omit<Chunk, "bytes">[][] = [];
+  private readonly batches: Omit<Chunk, 'bytes'>[][] = [];
 
   constructor(readonly path: string) {
     this.file = PageFile.create(`${path}.${randomUUID()}.part`);
@@ -44,27 +44,17 @@ export class ResultFileWriter {
     else this.batches[batch] = [];
   }
 
-  publish({
-    failures = [],
-    durable = false,
-  }: { failures?: ResultSummary["failures"]; durable?: boolean } = {}): void {
-    const summary: ResultSummary = {
-      format: FORMAT,
-      chunks: [],
-      rows: 0,
-      keys: [],
-      failures,
-    };
+  publish({ failures = [], durable = false }: { failures?: ResultSummary['failures']; durable?: boolean } = {}): void {
+    const summary: ResultSummary = { format: FORMAT, chunks: [], rows: 0, keys: [], failures };
     const keys = new Map<string, number>();
     this.batches.forEach((chunks, batch) => {
       chunks.forEach((chunk, part) => {
         summary.chunks.push(`${batch}/${part}`);
         summary.rows += chunk.rows;
-        for (const [key, index] of chunk.keys)
-          if (!keys.has(key)) keys.set(key, index);
+        for (const [key, index] of chunk.keys) if (!keys.has(key)) keys.set(key, index);
       });
     });
-    this.file.put("summary", encodeJson({ ...summary, keys: [...keys] }));
+    this.file.put('summary', encodeJson({ ...summary, keys: [...keys] }));
     this.file.seal({ durable });
     this.file.closeSync();
     renameSync(this.file.path, this.path);
@@ -80,7 +70,7 @@ export class ResultFileWriter {
 export function readSummary(path: string): ResultSummary {
   const file = PageFile.open(path);
   try {
-    const summary = decodeJson<ResultSummary>(file.getSync("summary"));
+    const summary = decodeJson<ResultSummary>(file.getSync('summary'));
     if (summary.format === FORMAT) return summary;
     throw new InputError(
       `${path} has result format ${summary.format}, but this version reads ${FORMAT}. Upgrade Vicinity.`,
@@ -96,21 +86,19 @@ export class RowWriter {
   readonly encoder: ChunkEncoder;
   private readonly file: ResultFileWriter;
 
-  constructor(path: string, leadKeys: readonly string[] = ["id"]) {
+  constructor(path: string, leadKeys: readonly string[] = ['id']) {
     this.file = new ResultFileWriter(path);
     this.encoder = new ChunkEncoder(leadKeys);
   }
 
   add(index: number, row: Row): void {
     this.encoder.add(index, row);
-    if (this.encoder.used >= CHUNK_BYTES)
-      this.file.add(0, this.encoder.finish());
+    if (this.encoder.used >= CHUNK_BYTES) this.file.add(0, this.encoder.finish());
   }
 
   addEncoded(index: number, keys: readonly string[], cells: Uint8Array): void {
     this.encoder.addEncoded(index, keys, cells);
-    if (this.encoder.used >= CHUNK_BYTES)
-      this.file.add(0, this.encoder.finish());
+    if (this.encoder.used >= CHUNK_BYTES) this.file.add(0, this.encoder.finish());
   }
 
   /** Returns the file's path. */

@@ -1,12 +1,7 @@
-import type { Task } from "../../lib/task.js";
-import { LONG, type Row, decodeCell } from "./cell.js";
-import {
-  type Failure,
-  type ResultSummary,
-  RowWriter,
-  readSummary,
-} from "./result-file.js";
-import { MergedCursor, RowCursor } from "./row-cursor.js";
+import type { Task } from '../../lib/task.js';
+import { LONG, type Row, decodeCell } from './cell.js';
+import { type Failure, type ResultSummary, RowWriter, readSummary } from './result-file.js';
+import { MergedCursor, RowCursor } from './row-cursor.js';
 
 /** The most files that are read at once. More are first merged in groups. */
 const FAN_IN = 96;
@@ -21,19 +16,11 @@ export class Results {
     readonly failures: Failure[],
   ) {}
 
-  static async open(
-    paths: readonly string[],
-    declared: readonly string[],
-    task: Task,
-  ): Promise<Results> {
+  static async open(paths: readonly string[], declared: readonly string[], task: Task): Promise<Results> {
     const files = paths.map((path) => ({ path, summary: readSummary(path) }));
     const summaries = files.map((file) => file.summary);
-    const used = summaries
-      .flatMap((summary) => summary.keys)
-      .sort((a, b) => a[1] - b[1]);
-    const failures = summaries
-      .flatMap((summary) => summary.failures)
-      .sort((a, b) => a.index - b.index);
+    const used = summaries.flatMap((summary) => summary.keys).sort((a, b) => a[1] - b[1]);
+    const failures = summaries.flatMap((summary) => summary.failures).sort((a, b) => a.index - b.index);
     while (files.length > FAN_IN) {
       const path = await mergeFiles(files.splice(0, FAN_IN), task);
       files.push({ path, summary: readSummary(path) });
@@ -54,8 +41,7 @@ export class Results {
   *rows(): Generator<Row, void> {
     const merged = this.cursor();
     try {
-      for (let cursor = merged.next(); cursor; cursor = merged.next())
-        yield decodeRow(cursor);
+      for (let cursor = merged.next(); cursor; cursor = merged.next()) yield decodeRow(cursor);
     } finally {
       merged.close();
     }
@@ -69,35 +55,23 @@ export function decodeRow({ bytes, keys, start }: RowCursor): Row {
     const tag = bytes[at++];
     let length = bytes[at++];
     if (length === LONG) [length, at] = [bytes.readUInt32LE(at), at + 4];
-    const value = decodeCell(tag, bytes.toString("utf8", at, (at += length)));
-    if (key === "__proto__")
-      Object.defineProperty(row, key, { value, enumerable: true });
+    const value = decodeCell(tag, bytes.toString('utf8', at, (at += length)));
+    if (key === '__proto__') Object.defineProperty(row, key, { value, enumerable: true });
     else row[key] = value;
   }
   return row;
 }
 
-function openFiles(
-  files: { path: string; summary: ResultSummary }[],
-): MergedCursor {
-  return new MergedCursor(
-    files.map(({ path, summary }) => new RowCursor(path, summary.chunks)),
-  );
+function openFiles(files: { path: string; summary: ResultSummary }[]): MergedCursor {
+  return new MergedCursor(files.map(({ path, summary }) => new RowCursor(path, summary.chunks)));
 }
 
-async function mergeFiles(
-  files: { path: string; summary: ResultSummary }[],
-  task: Task,
-): Promise<string> {
-  const writer = new RowWriter(task.scratchPath("merged"), []);
+async function mergeFiles(files: { path: string; summary: ResultSummary }[], task: Task): Promise<string> {
+  const writer = new RowWriter(task.scratchPath('merged'), []);
   const merged = openFiles(files);
   try {
     for (let cursor = merged.next(), rows = 0; cursor; cursor = merged.next()) {
-      writer.addEncoded(
-        cursor.index,
-        cursor.keys,
-        cursor.bytes.subarray(cursor.start, cursor.end),
-      );
+      writer.addEncoded(cursor.index, cursor.keys, cursor.bytes.subarray(cursor.start, cursor.end));
       if (++rows % 2 ** 16 === 0) await task.pause();
     }
   } finally {

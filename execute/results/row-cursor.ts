@@ -1,6 +1,6 @@
-import { PageFile } from "../../lib/pages/page-file.js";
-import { decodeJson } from "../../lib/pages/pages.js";
-import { ROW_HEADER } from "./cell.js";
+import { PageFile } from '../../lib/pages/page-file.js';
+import { decodeJson } from '../../lib/pages/pages.js';
+import { ROW_HEADER } from './cell.js';
 
 /** Steps through the rows of one result file. */
 export class RowCursor {
@@ -50,9 +50,7 @@ export class RowCursor {
     this.bytes = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
     this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     this.limit = bytes.length - 4 - this.view.getUint32(bytes.length - 4, true);
-    this.keyLists = decodeJson<string[][]>(
-      bytes.subarray(this.limit, bytes.length - 4),
-    );
+    this.keyLists = decodeJson<string[][]>(bytes.subarray(this.limit, bytes.length - 4));
     this.end = 0;
   }
 }
@@ -63,9 +61,7 @@ export class MergedCursor {
   private started = false;
 
   constructor(private readonly cursors: RowCursor[]) {
-    this.heap = cursors
-      .filter((cursor) => cursor.advance())
-      .sort((a, b) => a.index - b.index);
+    this.heap = cursors.filter((cursor) => cursor.advance()).sort((a, b) => a.index - b.index);
   }
 
   /** The cursor that stands on the next row. */
@@ -82,8 +78,7 @@ export class MergedCursor {
     }
     let at = 0;
     for (let child = 1; child < heap.length; at = child, child = 2 * at + 1) {
-      if (child + 1 < heap.length && heap[child + 1].index < heap[child].index)
-        child++;
+      if (child + 1 < heap.length && heap[child + 1].index < heap[child].index) child++;
       if (heap[child].index >= moved.index) break;
       heap[at] = heap[child];
     }

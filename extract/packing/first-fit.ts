@@ -2,12 +2,7 @@
  * First fit: each subgraph goes to the oldest bin with room for the part of it that the bin lacks.
  * Only so many bins are open at once, and the oldest is closed to make way, which keeps time and memory linear.
  */
-import {
-  BINS_PER_LANE,
-  type Item,
-  type OpenBins,
-  type Packer,
-} from "./open-bins.js";
+import { BINS_PER_LANE, type Item, type OpenBins, type Packer } from './open-bins.js';
 
 export class FirstFit implements Packer {
   /** Oldest first. */
@@ -15,10 +10,7 @@ export class FirstFit implements Packer {
   private readonly vacant: number[];
 
   constructor(private readonly bins: OpenBins) {
-    this.vacant = Array.from(
-      { length: bins.lanes * BINS_PER_LANE },
-      (_, slot) => slot,
-    ).reverse();
+    this.vacant = Array.from({ length: bins.lanes * BINS_PER_LANE }, (_, slot) => slot).reverse();
   }
 
   add(item: Item): void {

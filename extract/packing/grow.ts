@@ -3,8 +3,8 @@
  * share of its vertices inside already. Shares are kept in a bucket queue, through an index from vertices to subgraphs.
  * It works on as many subgraphs at once as memory holds, which arrive in shingle order.
  */
-import { grown, sortedOrder } from "../../lib/arrays.js";
-import type { Item, OpenBins, Packer } from "./open-bins.js";
+import { grown, sortedOrder } from '../../lib/arrays.js';
+import type { Item, OpenBins, Packer } from './open-bins.js';
 
 const BUCKETS = 256;
 /** How many subgraphs that share nothing with a bin are tried and refused before it is closed. */
@@ -26,14 +26,11 @@ export class Grow implements Packer {
     private readonly size: number,
     bytes: number,
   ) {
-    this.members = new Uint32Array(
-      Math.max(size + OVERHEAD, Math.min(2 ** 28, Math.floor(bytes / 8))),
-    );
+    this.members = new Uint32Array(Math.max(size + OVERHEAD, Math.min(2 ** 28, Math.floor(bytes / 8))));
   }
 
   add({ subgraph, members, count, inner, ownBytes }: Item): void {
-    if (this.used + count + OVERHEAD * (this.count + 1) > this.members.length)
-      this.finish();
+    if (this.used + count + OVERHEAD * (this.count + 1) > this.members.length) this.finish();
     this.facts = grown(this.facts, 4 * (this.count + 2));
     this.facts.set([subgraph, this.used, inner, ownBytes], 4 * this.count++);
     this.members.set(members.subarray(0, count), this.used);
@@ -42,10 +39,7 @@ export class Grow implements Packer {
 
   finish(): void {
     const { bins, count, members } = this;
-    const sizes = Uint32Array.from(
-      { length: count },
-      (_, s) => this.item(s).count,
-    );
+    const sizes = Uint32Array.from({ length: count }, (_, s) => this.item(s).count);
     const bySize = sortedOrder(sizes);
     const { starts, holders } = this.invert();
     const queue = new ShareQueue(sizes);
@@ -54,9 +48,7 @@ export class Grow implements Packer {
       queue.retire(s);
       for (let i = item.from; i < item.from + item.count; i++) {
         const v = members[i];
-        if (!bins.has(0, v))
-          for (let h = starts[v]; h < starts[v + 1]; h++)
-            queue.gain(holders[h]);
+        if (!bins.has(0, v)) for (let h = starts[v]; h < starts[v + 1]; h++) queue.gain(holders[h]);
       }
       bins.add(0, item);
     };
@@ -65,14 +57,10 @@ export class Grow implements Packer {
       if (queue.isRetired(bySize[largest])) continue;
       bins.open(0);
       take(bySize[largest]);
-      for (
-        let next = largest, refused = 0;
-        refused < PATIENCE && !bins.isFull(0);
-      ) {
+      for (let next = largest, refused = 0; refused < PATIENCE && !bins.isFull(0);) {
         let s = queue.pop();
         const stranger = s === NONE;
-        while (s === NONE && --next >= 0)
-          if (queue.isUntouched(bySize[next])) s = bySize[next];
+        while (s === NONE && --next >= 0) if (queue.isUntouched(bySize[next])) s = bySize[next];
         if (s === NONE) break;
         if (bins.fits(0, this.item(s))) take(s);
         else if (stranger) refused++;
@@ -103,8 +91,7 @@ export class Grow implements Packer {
     const holders = new Uint32Array(this.used);
     for (let i = 0; i < this.used; i++) starts[members[i] + 2]++;
     for (let v = 2; v < starts.length; v++) starts[v] += starts[v - 1];
-    for (let s = 0, i = 0; s < this.count; s++)
-      for (; i < facts[4 * s + 5]; i++) holders[starts[members[i] + 1]++] = s;
+    for (let s = 0, i = 0; s < this.count; s++) for (; i < facts[4 * s + 5]; i++) holders[starts[members[i] + 1]++] = s;
     return { starts, holders };
   }
 }
@@ -169,8 +156,7 @@ class ShareQueue {
   }
 
   reset(): void {
-    for (const s of this.touched.subarray(0, this.touchedCount))
-      this.inside[s] = this.buckets[s] = 0;
+    for (const s of this.touched.subarray(0, this.touchedCount)) this.inside[s] = this.buckets[s] = 0;
     this.heads.fill(NONE);
     this.touchedCount = this.top = 0;
   }

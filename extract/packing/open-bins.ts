@@ -1,6 +1,6 @@
-import { grown } from "../../lib/arrays.js";
-import { type Bitmap, bitmapOf } from "../../lib/bitmap.js";
-import type { Weights } from "../weights.js";
+import { grown } from '../../lib/arrays.js';
+import { type Bitmap, bitmapOf } from '../../lib/bitmap.js';
+import type { Weights } from '../weights.js';
 
 export interface Capacity {
   bytes: number;
@@ -39,7 +39,7 @@ export interface Packer {
 
 export const BINS_PER_LANE = 8;
 
-interface Slot extends Omit<PackedBin, "vertices" | "inner"> {
+interface Slot extends Omit<PackedBin, 'vertices' | 'inner'> {
   number: number;
   vertexCount: number;
   /** The bin's vertices, until they are so many that a sweep of the marks finds them as quickly. */
@@ -69,34 +69,24 @@ export class OpenBins {
 
   open(slot: number): void {
     const empty = { subgraphs: 0, edges: 0, bytes: 0, work: 0, vertexCount: 0 };
-    this.slots[slot] = {
-      ...empty,
-      number: ++this.opened,
-      list: new Uint32Array(16),
-    };
+    this.slots[slot] = { ...empty, number: ++this.opened, list: new Uint32Array(16) };
   }
 
   /** Whether the bin has reached its count of subgraphs or its share of the work. */
   isFull(slot: number): boolean {
     const bin = this.slots[slot] as Slot;
-    return (
-      bin.subgraphs >= this.capacity.subgraphs || bin.work >= this.capacity.work
-    );
+    return bin.subgraphs >= this.capacity.subgraphs || bin.work >= this.capacity.work;
   }
 
   has(slot: number, vertex: number): boolean {
-    return (
-      ((this.marks[vertex * this.lanes + (slot >>> 3)] >>> (slot & 7)) & 1) ===
-      1
-    );
+    return ((this.marks[vertex * this.lanes + (slot >>> 3)] >>> (slot & 7)) & 1) === 1;
   }
 
   fits(slot: number, { members, from, count, inner, ownBytes }: Item): boolean {
     const { marks, lanes, weights } = this;
     const lane = slot >>> 3;
     const bit = 1 << (slot & 7);
-    let free =
-      this.capacity.bytes - (this.slots[slot] as Slot).bytes - ownBytes;
+    let free = this.capacity.bytes - (this.slots[slot] as Slot).bytes - ownBytes;
     for (let i = 0; i < count && free >= 0; i++) {
       const v = members[from + i];
       const mark = marks[v * lanes + lane];
@@ -106,19 +96,13 @@ export class OpenBins {
     return free >= 0;
   }
 
-  add(
-    slot: number,
-    { subgraph, members, from, count, inner, ownBytes }: Item,
-  ): void {
+  add(slot: number, { subgraph, members, from, count, inner, ownBytes }: Item): void {
     const { marks, lanes, weights } = this;
     const bin = this.slots[slot] as Slot;
     const lane = slot >>> 3;
     const bit = 1 << (slot & 7);
     if (bin.list)
-      bin.list =
-        bin.vertexCount > 1024 + this.size / 64
-          ? undefined
-          : grown(bin.list, bin.vertexCount + count);
+      bin.list = bin.vertexCount > 1024 + this.size / 64 ? undefined : grown(bin.list, bin.vertexCount + count);
     let bytes = ownBytes;
     let work = 0;
     for (let i = 0; i < count; i++) {

@@ -2,11 +2,11 @@
  * Planted communities, with sizes drawn evenly from a range. A row starts at any vertex, and ends at another vertex of
  * the same community with probability `inside`, or else anywhere.
  */
-import { InputError } from "../errors.js";
-import { MAX_VERTICES } from "../ids/id-table.js";
-import type { Random } from "../random.js";
-import { checkInteger } from "../sizes.js";
-import type { Model } from "./model.js";
+import { InputError } from '../errors.js';
+import { MAX_VERTICES } from '../ids/id-table.js';
+import type { Random } from '../random.js';
+import { checkInteger } from '../sizes.js';
+import type { Model } from './model.js';
 
 export interface CommunitiesOptions {
   /** Default: 10,000. */
@@ -20,10 +20,7 @@ export interface CommunitiesOptions {
   maxSize?: number;
 }
 
-export function communities(
-  options: CommunitiesOptions,
-  random: Random,
-): Model {
+export function communities(options: CommunitiesOptions, random: Random): Model {
   const {
     vertices = 10_000,
     rows = 25 * vertices,
@@ -31,12 +28,9 @@ export function communities(
     minSize = 20,
     maxSize = Math.max(500, minSize),
   } = options;
-  checkInteger(vertices, "--vertices", 2, MAX_VERTICES);
-  checkInteger(maxSize, "--max-size", checkInteger(minSize, "--min-size", 2));
-  if (!(inside >= 0 && inside <= 1))
-    throw new InputError(
-      `--inside must be a share from 0 to 1, not ${inside}.`,
-    );
+  checkInteger(vertices, '--vertices', 2, MAX_VERTICES);
+  checkInteger(maxSize, '--max-size', checkInteger(minSize, '--min-size', 2));
+  if (!(inside >= 0 && inside <= 1)) throw new InputError(`--inside must be a share from 0 to 1, not ${inside}.`);
 
   const starts = [0];
   const communityOf = new Uint32Array(vertices);
@@ -48,16 +42,12 @@ export function communities(
   }
   return {
     vertices,
-    rows: checkInteger(rows, "--rows", 1),
+    rows: checkInteger(rows, '--rows', 1),
     draw(ends) {
       const source = (ends[0] = random.below(vertices));
       const stays = random.next() < inside;
       const first = stays ? starts[communityOf[source]] : 0;
-      const target =
-        first +
-        random.below(
-          (stays ? starts[communityOf[source] + 1] : vertices) - first - 1,
-        );
+      const target = first + random.below((stays ? starts[communityOf[source] + 1] : vertices) - first - 1);
       ends[1] = target < source ? target : target + 1;
     },
   };

@@ -1,14 +1,13 @@
-import { type Destination, writeOutput } from "../output-file.js";
-import { Random } from "../random.js";
-import { checkInteger } from "../sizes.js";
-import { checkChoice } from "../suggest.js";
-import { Task, type TaskOptions } from "../task.js";
-import { type CommunitiesOptions, communities } from "./communities.js";
-import type { Model } from "./model.js";
-import { type RmatOptions, rmat } from "./rmat.js";
+import { type Destination, writeOutput } from '../output-file.js';
+import { Random } from '../random.js';
+import { checkInteger } from '../sizes.js';
+import { checkChoice } from '../suggest.js';
+import { Task, type TaskOptions } from '../task.js';
+import { type CommunitiesOptions, communities } from './communities.js';
+import type { Model } from './model.js';
+import { type RmatOptions, rmat } from './rmat.js';
 
-export interface GenerateOptions
-  extends TaskOptions, RmatOptions, CommunitiesOptions {
+export interface GenerateOptions extends TaskOptions, RmatOptions, CommunitiesOptions {
   /** Default: 1. */
   seed?: number;
 }
@@ -22,27 +21,15 @@ export async function generate(
   destination: Destination,
   options: GenerateOptions = {},
 ): Promise<{ rows: number }> {
-  const random = new Random(checkInteger(options.seed ?? 1, "--seed", 0));
-  const model = MODELS[
-    checkChoice(kind, "The kind of graph", ["rmat", "communities"])
-  ](options, random);
+  const random = new Random(checkInteger(options.seed ?? 1, '--seed', 0));
+  const model = MODELS[checkChoice(kind, 'The kind of graph', ['rmat', 'communities'])](options, random);
   const ids = random.permutation(model.vertices);
   const text = new Uint8Array(22 * ROWS_PER_WRITE);
   await Task.run(options, (task) =>
     writeOutput(destination, (write) =>
-      task.phase("generate", async () => {
+      task.phase('generate', async () => {
         for (let row = 0; row < model.rows; row += ROWS_PER_WRITE) {
-          await write(
-            text.subarray(
-              0,
-              writeRows(
-                model,
-                ids,
-                Math.min(ROWS_PER_WRITE, model.rows - row),
-                text,
-              ),
-            ),
-          );
+          await write(text.subarray(0, writeRows(model, ids, Math.min(ROWS_PER_WRITE, model.rows - row), text)));
           task.progress(row, model.rows);
           await task.pause();
         }
@@ -52,12 +39,7 @@ export async function generate(
   return { rows: model.rows };
 }
 
-function writeRows(
-  model: Model,
-  ids: Uint32Array,
-  count: number,
-  text: Uint8Array,
-): number {
+function writeRows(model: Model, ids: Uint32Array, count: number, text: Uint8Array): number {
   const ends = new Uint32Array(2);
   let at = 0;
   for (let row = 0; row < count; row++) {

@@ -2,9 +2,9 @@
  * R-MAT: each row picks a quadrant of the adjacency matrix, again and again, with the Graph500 probabilities
  * 0.57, 0.19, 0.19 and 0.05. Degrees come out heavily skewed. Loops and repeated rows are kept.
  */
-import type { Random } from "../random.js";
-import { checkInteger } from "../sizes.js";
-import type { Model } from "./model.js";
+import type { Random } from '../random.js';
+import { checkInteger } from '../sizes.js';
+import type { Model } from './model.js';
 
 export interface RmatOptions {
   /** There are 2^scale possible vertices. Default: 14. */
@@ -13,14 +13,11 @@ export interface RmatOptions {
   edgeFactor?: number;
 }
 
-export function rmat(
-  { scale = 14, edgeFactor = 16 }: RmatOptions,
-  random: Random,
-): Model {
-  const vertices = 2 ** checkInteger(scale, "--scale", 1, 29);
+export function rmat({ scale = 14, edgeFactor = 16 }: RmatOptions, random: Random): Model {
+  const vertices = 2 ** checkInteger(scale, '--scale', 1, 29);
   return {
     vertices,
-    rows: vertices * checkInteger(edgeFactor, "--edge-factor", 1, 1024),
+    rows: vertices * checkInteger(edgeFactor, '--edge-factor', 1, 1024),
     draw(ends) {
       let source = 0;
       let target = 0;

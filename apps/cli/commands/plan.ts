@@ -1,82 +1,49 @@
-import { type Command, Option } from "commander";
-import { type PlanOptions, type PlanReport, plan } from "vicinity";
-import { addFileFlags } from "../file-flags.js";
-import { addGroup, addPackingFlags, addResourceFlags } from "../flags.js";
-import { addQueryFlags } from "../query-flags.js";
-import { withTerminal } from "../terminal.js";
-import { count, size, table } from "../text.js";
+import { type Command, Option } from 'commander';
+import { type PlanOptions, type PlanReport, plan } from 'vicinity';
+import { addFileFlags } from '../file-flags.js';
+import { addGroup, addPackingFlags, addResourceFlags } from '../flags.js';
+import { addQueryFlags } from '../query-flags.js';
+import { withTerminal } from '../terminal.js';
+import { count, size, table } from '../text.js';
 
 const BINS_SHOWN = 40;
 
 export function registerPlan(cli: Command): void {
   const command = cli
-    .command("plan")
-    .description(
-      "pack a query's subgraphs and report the bins, without running anything",
-    )
-    .argument("<graph...>", "a store, or graph files")
-    .action(
-      async (
-        graph: string[],
-        flags: PlanOptions & { json?: boolean; quiet?: boolean },
-      ) => {
-        const report = await withTerminal(flags, (terminal) =>
-          plan(graph, { ...flags, ...terminal.hooks }),
-        );
-        process.stdout.write(
-          flags.json
-            ? `${JSON.stringify(report, undefined, 2)}\n`
-            : describe(report),
-        );
-      },
-    );
+    .command('plan')
+    .description("pack a query's subgraphs and report the bins, without running anything")
+    .argument('<graph...>', 'a store, or graph files')
+    .action(async (graph: string[], flags: PlanOptions & { json?: boolean; quiet?: boolean }) => {
+      const report = await withTerminal(flags, (terminal) => plan(graph, { ...flags, ...terminal.hooks }));
+      process.stdout.write(flags.json ? `${JSON.stringify(report, undefined, 2)}\n` : describe(report));
+    });
   addPackingFlags(addResourceFlags(addQueryFlags(command)));
-  addGroup(command, "Output:", [new Option("--json", "report as JSON")]);
+  addGroup(command, 'Output:', [new Option('--json', 'report as JSON')]);
   addFileFlags(command);
 }
 
-function describe({
-  subgraphs,
-  oversized,
-  replication,
-  binSize,
-  packing,
-  bins,
-  largest,
-}: PlanReport): string {
+function describe({ subgraphs, oversized, replication, binSize, packing, bins, largest }: PlanReport): string {
   const percent = (share: number): string => `${Math.round(100 * share)}%`;
   const work = bins.reduce((sum, bin) => sum + bin.work, 0);
   const binRows = bins
     .slice(0, BINS_SHOWN)
     .map((bin, index) => [
-      ...[index, bin.subgraphs, bin.vertices, bin.edges].map((amount) =>
-        count(amount),
-      ),
-      ...[
-        size(bin.bytes),
-        percent(bin.bytes / binSize),
-        percent(bin.work / work),
-      ],
+      ...[index, bin.subgraphs, bin.vertices, bin.edges].map((amount) => count(amount)),
+      ...[size(bin.bytes), percent(bin.bytes / binSize), percent(bin.work / work)],
     ]);
   const largestRows = largest.map(({ id, vertices, bytes }) => [
-    ...[id, vertices === undefined ? "" : count(vertices), size(bytes)],
-    bytes > binSize ? "oversized" : "",
+    ...[id, vertices === undefined ? '' : count(vertices), size(bytes)],
+    bytes > binSize ? 'oversized' : '',
   ]);
   return [
-    `${count(subgraphs - oversized, "subgraph")} in ${count(bins.length, "bin")} of at most ${size(binSize)}, packed by ${packing}.\n` +
+    `${count(subgraphs - oversized, 'subgraph')} in ${count(bins.length, 'bin')} of at most ${size(binSize)}, packed by ${packing}.\n` +
       `Replication: a vertex is in ${replication.toFixed(2)} bins on average.\n`,
     oversized > 0 &&
-      `${count(oversized, "more fits", "more fit")} no bin. Raise --memory or --bin-size, set fanout in the query, or run with --oversized skip.\n`,
-    bins.length > 0 &&
-      table([
-        ["bin", "subgraphs", "vertices", "edges", "size", "fill", "work"],
-        ...binRows,
-      ]),
-    bins.length > BINS_SHOWN &&
-      `... and ${count(bins.length - BINS_SHOWN)} more. --json lists them all.\n`,
-    largest.length > 0 &&
-      table([["largest subgraphs", "vertices", "size", ""], ...largestRows]),
+      `${count(oversized, 'more fits', 'more fit')} no bin. Raise --memory or --bin-size, set fanout in the query, or run with --oversized skip.\n`,
+    bins.length > 0 && table([['bin', 'subgraphs', 'vertices', 'edges', 'size', 'fill', 'work'], ...binRows]),
+    bins.length > BINS_SHOWN && `... and ${count(bins.length - BINS_SHOWN)} more. --json lists them all.\n`,
+    largest.length > 0 && table([['largest subgraphs', 'vertices', 'size', ''], ...largestRows]),
   ]
     .filter(Boolean)
-    .join("\n");
+    .join('\n');
 }

@@ -1,6 +1,6 @@
-import { type Command, InvalidArgumentError, Option } from "commander";
-import { type RunOptions, type RunStats, run } from "vicinity";
-import { addFileFlags } from "../file-flags.js";
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type RunOptions, type RunStats, run } from 'vicinity';
+import { addFileFlags } from '../file-flags.js';
 import {
   type RowFlags,
   addGroup,
@@ -9,11 +9,11 @@ import {
   addRowFlags,
   number,
   rowTarget,
-} from "../flags.js";
-import { addQueryFlags } from "../query-flags.js";
-import { reportFile } from "../report-file.js";
-import { type Terminal, withTerminal } from "../terminal.js";
-import { count } from "../text.js";
+} from '../flags.js';
+import { addQueryFlags } from '../query-flags.js';
+import { reportFile } from '../report-file.js';
+import { type Terminal, withTerminal } from '../terminal.js';
+import { count } from '../text.js';
 
 interface Flags extends RunOptions, RowFlags {
   param?: Record<string, string>;
@@ -25,20 +25,13 @@ const FAILURES_SHOWN = 20;
 
 export function registerRun(cli: Command): void {
   const command = cli
-    .command("run")
-    .summary(
-      "run a program on every subgraph of a query, or on the whole graph",
-    )
-    .description(
-      "Runs a program, and writes its rows in the order in which their roots first appear in the input.",
-    )
-    .argument(
-      "<program>",
-      'a built-in program (see "vicinity programs"), or a .ts, .js or .mjs file',
-    )
-    .argument("<graph...>", "a store, or graph files")
+    .command('run')
+    .summary('run a program on every subgraph of a query, or on the whole graph')
+    .description('Runs a program, and writes its rows in the order in which their roots first appear in the input.')
+    .argument('<program>', 'a built-in program (see "vicinity programs"), or a .ts, .js or .mjs file')
+    .argument('<graph...>', 'a store, or graph files')
     .addHelpText(
-      "after",
+      'after',
       `
 Examples:
   vicinity run lcc edges.txt
@@ -47,12 +40,10 @@ Examples:
     )
     .action((program: string, graph: string[], flags: Flags) =>
       withTerminal(flags, async (terminal) => {
-        const writeStats = reportFile(flags.stats, "--stats");
-        const stats = await run(program, graph, {
-          ...flags,
-          ...terminal.hooks,
-          params: flags.param,
-        }).write(...rowTarget(flags));
+        const writeStats = reportFile(flags.stats, '--stats');
+        const stats = await run(program, graph, { ...flags, ...terminal.hooks, params: flags.param }).write(
+          ...rowTarget(flags),
+        );
         writeStats(`${JSON.stringify(stats, undefined, 2)}\n`);
         summarize(stats, terminal);
       }),
@@ -60,57 +51,47 @@ Examples:
   addQueryFlags(command);
   addProgramFlags(command);
   addRowFlags(command);
-  addGroup(command, "Output:", [
-    new Option("--stats <file>", "write counts and times as JSON"),
+  addGroup(command, 'The program:', [
+    new Option('--access <mode>', 'how a whole-graph program reads blocks: adaptive (default), scan or seek'),
+  ]);
+  addGroup(command, 'Output:', [
+    new Option('--stats <file>', 'write counts and times as JSON'),
+    new Option('--save', 'also save the columns in the store, as vertex attributes'),
+    new Option('--save-prefix <text>', 'put this before the name of each saved column').implies({ save: true }),
+  ]);
+  addGroup(command, 'Resuming:', [
+    new Option('--work-dir <dir>', 'keep progress here, so that the same command resumes'),
   ]);
   addPackingFlags(addResourceFlags(command));
   addFileFlags(command);
 }
 
 export function addProgramFlags(command: Command): Command {
-  return addGroup(command, "The program:", [
-    new Option(
-      "--param <name=value>",
-      "set one of the program's parameters (repeatable)",
-    ).argParser(addParam),
-    new Option(
-      "--timeout <seconds>",
-      "the most time for one subgraph",
-    ).argParser(number),
-    new Option(
-      "--on-error <action>",
-      "stop (default) or skip, when the program fails on a subgraph",
-    ),
+  return addGroup(command, 'The program:', [
+    new Option('--param <name=value>', "set one of the program's parameters (repeatable)").argParser(addParam),
+    new Option('--timeout <seconds>', 'the most time for one subgraph').argParser(number),
+    new Option('--on-error <action>', 'stop (default) or skip, when the program fails on a subgraph'),
   ]);
 }
 
-function addParam(
-  text: string,
-  earlier: Record<string, string> = {},
-): Record<string, string> {
-  const at = text.indexOf("=");
-  if (at < 1)
-    throw new InvalidArgumentError("Write it as NAME=VALUE, such as top=5.");
+function addParam(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const at = text.indexOf('=');
+  if (at < 1) throw new InvalidArgumentError('Write it as NAME=VALUE, such as top=5.');
   return { ...earlier, [text.slice(0, at)]: text.slice(at + 1) };
 }
 
 function summarize(stats: RunStats, terminal: Terminal): void {
   const { failures } = stats;
   if (failures.length > 0) {
-    terminal.warn(
-      `Skipped ${count(failures.length, "subgraph")} on which ${stats.program} failed:`,
-    );
-    for (const { id, message } of failures.slice(0, FAILURES_SHOWN))
-      terminal.warn(`  ${id}: ${message}`);
-    if (failures.length > FAILURES_SHOWN)
-      terminal.warn("  --stats lists them all.");
+    terminal.warn(`Skipped ${count(failures.length, 'subgraph')} on which ${stats.program} failed:`);
+    for (const { id, message } of failures.slice(0, FAILURES_SHOWN)) terminal.warn(`  ${id}: ${message}`);
+    if (failures.length > FAILURES_SHOWN) terminal.warn('  --stats lists them all.');
   }
-  const resumed =
-    stats.binsResumed > 0 ? ` (${count(stats.binsResumed)} resumed)` : "";
-  const work = `${count(stats.subgraphs, "subgraph")} in ${count(stats.bins, "bin")}${resumed}`;
-  const version =
-    stats.version === undefined ? "" : ` at version ${stats.version}`;
-  terminal.note(
-    `${stats.program}: ${count(stats.rows, "row")} from ${work}${version}, ${terminal.elapsed}`,
-  );
+  const resumed = stats.binsResumed > 0 ? ` (${count(stats.binsResumed)} resumed)` : '';
+  const work =
+    stats.superstepCount === undefined
+      ? `${count(stats.subgraphs, 'subgraph')} in ${count(stats.bins, 'bin')}${resumed}`
+      : count(stats.superstepCount, 'superstep');
+  const version = stats.version === undefined ? '' : ` at version ${stats.version}`;
+  terminal.note(`${stats.program}: ${count(stats.rows, 'row')} from ${work}${version}, ${terminal.elapsed}`);
 }

@@ -30,7 +30,14 @@ let memberCount: u32 = 0;
 let arcCount: u64 = 0;
 let nextToCollect: u32 = 0;
 
-export function attachBin(isDirected: bool, count: u32, rowsAt: usize, slotOfAt: usize, bySlotAt: usize, excludedAt: usize): void {
+export function attachBin(
+  isDirected: bool,
+  count: u32,
+  rowsAt: usize,
+  slotOfAt: usize,
+  bySlotAt: usize,
+  excludedAt: usize,
+): void {
   directed = isDirected;
   vertexCount = count;
   rows = rowsAt;
@@ -49,11 +56,11 @@ export function attachScratch(marksAt: usize, membersAt: usize, orderedAt: usize
 }
 
 function wordOf(v: u32, wide: bool): usize {
-  return <usize>(wide ? v >> 5 : v >> 6) << 3;
+  return (<usize>(wide ? v >> 5 : v >> 6)) << 3;
 }
 
 function bitsOf(v: u32, direction: u32, wide: bool): u64 {
-  return wide ? (<u64>direction) << (<u64>(v << 1)) : (<u64>1) << (<u64>v);
+  return wide ? u64(direction) << u64(v << 1) : u64(1) << u64(v);
 }
 
 /** One bit for each vertex that a mask names. */
@@ -71,7 +78,7 @@ function mark(bits: usize, v: u32, direction: u32, wide: bool): void {
 }
 
 function isMarked(bits: usize, v: u32, wide: bool): u32 {
-  return <u32>(load<u64>(bits + wordOf(v, wide)) >> (<u64>(wide ? v << 1 : v))) & 1;
+  return (<u32>(load<u64>(bits + wordOf(v, wide)) >> (<u64>(wide ? v << 1 : v)))) & 1;
 }
 
 /** Keeps hops out of a vertex. It can still be a root. */
@@ -258,13 +265,13 @@ function collectSome(enough: usize, wide: bool): usize {
       const inside = load<u64>(at, 4) & load<u64>(seen + word);
       for (let left = verticesIn(inside, wide); left != 0; left &= left - 1, out += 4) {
         const bit = ctz(left);
-        store<u32>(out, (vertexAt(word, <u32>bit, wide) << 2) | (wide ? <u32>(inside >> bit) & 3 : 3));
+        store<u32>(out, (vertexAt(word, <u32>bit, wide) << 2) | (wide ? (<u32>(inside >> bit)) & 3 : 3));
       }
     }
     for (const end = at + load<u32>(row, 4); at < end; at += 4) {
       const entry = load<u32>(at);
       store<u32>(out, entry);
-      out += <usize>isMarked(seen, entry >> 2, wide) << 2;
+      out += (<usize>isMarked(seen, entry >> 2, wide)) << 2;
     }
     store<u32>(head, v);
     store<u32>(head, <u32>(out - head - 8), 4);

@@ -9,5 +9,5 @@ export {
   expand,
   order,
   packRow,
-} from "./bin";
-export { buildLists, selectLists } from "./local";
+} from './bin';
+export { buildLists, selectLists } from './local';

@@ -2,7 +2,7 @@
  * The half of the kernel that works in a thread's own memory. It turns the records from `collect` into one
  * subgraph's sorted adjacency lists, by scattering them three times and never comparing.
  */
-import { get, set } from "./words";
+import { get, set } from './words';
 
 function flipped(entry: u32): u32 {
   return ((entry & 1) << 1) | ((entry >> 1) & 1);
@@ -15,22 +15,10 @@ function append(cursors: usize, v: u32, word: u32): void {
   set(cursors, v, <u32>(at + 4));
 }
 
-function link(
-  count: u32,
-  records: usize,
-  end: usize,
-  localOf: usize,
-  offsets: usize,
-  lists: usize,
-  wide: bool,
-): void {
+function link(count: u32, records: usize, end: usize, localOf: usize, offsets: usize, lists: usize, wide: bool): void {
   const below = offsets + ((<usize>(count + 1)) << 2);
   const above = below + ((<usize>count) << 2);
-  for (
-    let u: u32 = 0, at = records;
-    u < count;
-    u++, at += 8 + load<u32>(at, 4)
-  ) {
+  for (let u: u32 = 0, at = records; u < count; u++, at += 8 + load<u32>(at, 4)) {
     set(localOf, load<u32>(at), u);
     set(below, u, 0);
     set(above, u, 0);
@@ -67,11 +55,7 @@ function link(
     for (at += 8; at < stop; at += 4) {
       const entry = load<u32>(at);
       const w = wide ? entry >> 2 : entry;
-      append(
-        below,
-        select<u32>(u, w, w < u),
-        select<u32>(entry, wide ? (u << 2) | flipped(entry) : u, w < u),
-      );
+      append(below, select<u32>(u, w, w < u), select<u32>(entry, wide ? (u << 2) | flipped(entry) : u, w < u));
     }
   }
   // Walking those in vertex order hands each edge to its lesser end in sorted order, and walking that hands it back.
@@ -79,26 +63,14 @@ function link(
     const start = lists + ((<usize>get(offsets, u)) << 2);
     for (let at = start, stop = <usize>get(below, u); at < stop; at += 4) {
       const entry = load<u32>(at);
-      append(
-        above,
-        wide ? entry >> 2 : entry,
-        wide ? (u << 2) | flipped(entry) : u,
-      );
+      append(above, wide ? entry >> 2 : entry, wide ? (u << 2) | flipped(entry) : u);
     }
     set(below, u, <u32>start);
   }
   for (let u: u32 = 0; u < count; u++) {
-    for (
-      let at = <usize>get(below, u), stop = <usize>get(above, u);
-      at < stop;
-      at += 4
-    ) {
+    for (let at = <usize>get(below, u), stop = <usize>get(above, u); at < stop; at += 4) {
       const entry = load<u32>(at);
-      append(
-        below,
-        wide ? entry >> 2 : entry,
-        wide ? (u << 2) | flipped(entry) : u,
-      );
+      append(below, wide ? entry >> 2 : entry, wide ? (u << 2) | flipped(entry) : u);
     }
   }
 }
@@ -116,8 +88,7 @@ export function buildLists(
   offsets: usize,
   lists: usize,
 ): void {
-  if (directed)
-    inline.always(link(count, records, end, localOf, offsets, lists, true));
+  if (directed) inline.always(link(count, records, end, localOf, offsets, lists, true));
   else inline.always(link(count, records, end, localOf, offsets, lists, false));
 }
 
