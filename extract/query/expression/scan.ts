@@ -22,6 +22,8 @@ const MISSING = 1;
 const TRUE = 2;
 
 const RUN = 8192;
+/** Up to this many comparisons in place cost less than decoding a value to look it up in a set. */
+const FEW_ITEMS = 8;
 
 /**
  * Yields the indexes below `count` at which a checked tree is true, a run at a time; each array is overwritten by the
@@ -76,6 +78,11 @@ function kernelOf(node: Node, cursorOf: (name: Name) => Cursor): Kernel {
       operand(truths);
       for (let i = 0; i < truths.length; i++) truths[i] = TRUE - truths[i];
     };
+  }
+  if (node.kind === 'in' && node.operand.kind === 'name' && node.items.length > 0 && node.items.length <= FEW_ITEMS) {
+    const { at, operand: left } = node;
+    const terms = node.items.map((right): Node => ({ kind: 'compare', at, operator: '=', left, right }));
+    if (cursorOf(left).column.type !== 'bigint') return kernelOf({ kind: 'or', at, terms }, cursorOf);
   }
   if (node.kind === 'compare' && node.left.kind === 'name' && node.right.kind === 'literal') {
     const cursor = cursorOf(node.left);
