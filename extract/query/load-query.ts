@@ -2,7 +2,7 @@ import { InputError } from '../../lib/errors.js';
 import { checkInteger } from '../../lib/sizes.js';
 import { type Layer, type Listed, type Origin, type Start, checkQuery } from './check-query.js';
 import type { Predicate } from './expression/parse.js';
-import { hashIdFile } from './id-file.js';
+import { hashIdFile } from './hash-id-file.js';
 import { type Place, errorAt, placeNamed } from './place.js';
 import type { QueryInput, QueryKind, QueryOptions, Requirements, Shape } from './query.js';
 
@@ -18,6 +18,8 @@ export interface Query {
   /** Where the user, rather than the program, set each part. */
   stated: Partial<Record<Part, Place>>;
   program?: QueryUser;
+  /** Of a roots or pairs file that does not mark its own. */
+  encoding?: string;
   /** Plain JSON, equal for two queries only if they mean the same. It holds the hash of a file that the query names. */
   description: Record<string, unknown>;
 }
@@ -35,7 +37,7 @@ const PARTS: Part[] = ['start', 'hops', 'direction', 'vertices', 'edges', 'keep'
 const KINDS = { roots: 'roots', pairs: 'pairs, such as "pairs: pairs.csv"', groups: 'groups, such as "groupBy: tag"' };
 
 /** Flags override the query, which overrides the program's defaults. Refuses a query that the program cannot answer. */
-export async function loadQuery(options: QueryOptions, program?: QueryUser): Promise<Query> {
+export async function loadQuery(options: QueryOptions & { encoding?: string }, program?: QueryUser): Promise<Query> {
   const defaults = checkQuery(program?.query ?? {}, objectOrigin(`The query of ${program?.name}, at `));
   const own = [await userLayer(options.query), flagLayer(options)];
   const merged: Partial<Layer> = { ...defaults };
@@ -74,7 +76,7 @@ export async function loadQuery(options: QueryOptions, program?: QueryUser): Pro
       keep: keep?.texts,
     }),
   );
-  return { shape, start, vertices, edges, keep, attributes, stated, program, description };
+  return { shape, start, vertices, edges, keep, attributes, stated, program, encoding: options.encoding, description };
 }
 
 async function userLayer(query: QueryOptions['query']): Promise<Layer> {

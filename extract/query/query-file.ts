@@ -1,3 +1,5 @@
+import { isUtf8 } from 'node:buffer';
+import { createReadStream } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
 import {
   type Document,
@@ -11,10 +13,10 @@ import {
   parseDocument,
 } from 'yaml';
 import { InputError } from '../../lib/errors.js';
-import { MB } from '../../lib/sizes.js';
+import { explainReadError } from '../../lib/formats/source.js';
+import { MB, formatSize } from '../../lib/sizes.js';
 import { type Layer, type Path, checkQuery } from './check-query.js';
 import { type Place, quoted } from './place.js';
-import { readText } from './read-text.js';
 
 const MAX_BYTES = 2 * MB;
 /** The deepest value in a query is an id in a list of pairs. */
@@ -22,7 +24,7 @@ const MAX_DEPTH = 3;
 
 /** Reads a YAML or JSON query. One parser serves both, so both keep each id's spelling and each value's place. */
 export async function readQueryFile(file: string): Promise<Layer> {
-  const text = (await readText(file, MAX_BYTES)).replace(/\r\n?/g, '\n');
+  const text = (await readText(file)).replace(/\r\n?/g, '\n');
   const lines = new LineCounter();
   // The parser's own check of keys takes quadratic time.
   const document = parseDocument(text, { lineCounter: lines, prettyErrors: false, uniqueKeys: false });
@@ -64,6 +66,28 @@ export async function readQueryFile(file: string): Promise<Layer> {
       },
     resolve: (path) => (isAbsolute(path) ? path : join(dirname(file), path)),
   });
+}
+
+/** YAML fixes how an encoding is told: by a byte-order mark, or by the zero byte beside a first ASCII character. */
+async function readText(file: string): Promise<string> {
+  let bytes: Buffer;
+  try {
+    bytes = Buffer.concat(await createReadStream(file, { end: MAX_BYTES }).toArray());
+  } catch (error) {
+    throw explainReadError(error, `The query file ${file}`);
+  }
+  if (bytes.length > MAX_BYTES) {
+    throw new InputError(
+      `${file}: a query is limited to ${formatSize(MAX_BYTES)}. Put long lists in a roots or pairs file.`,
+    );
+  }
+  const start = bytes.toString('hex', 0, 2);
+  const encoding = /^(feff|00..)/.test(start) ? 'utf-16be' : /^(fffe|..00)/.test(start) ? 'utf-16le' : 'utf-8';
+  const text = new TextDecoder(encoding).decode(bytes);
+  const damage = encoding === 'utf-8' && isUtf8(bytes) ? text.indexOf('\0') : text.search(/[\0\ufffd]/);
+  if (damage < 0) return text;
+  const line = text.slice(0, damage).split(/\r\n?|\n/).length;
+  throw new InputError(`${file}:${line}: this line is not UTF-8 or UTF-16 text. Save the query as UTF-8.`);
 }
 
 /** Whether the value is an id or a name, and so is taken as written even if it looks like a number. */

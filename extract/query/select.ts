@@ -10,7 +10,6 @@ import { checkPredicate, matchRows, matchVertices } from './evaluate.js';
 import { BUILT_INS } from './expression/parse.js';
 import { columnNamed, findColumn, namesOf } from './find-column.js';
 import { findListed } from './find-listed.js';
-import { readIdFile } from './id-file.js';
 import type { Query } from './load-query.js';
 import { errorAt, quoted } from './place.js';
 import type { Selection } from './query.js';
@@ -71,7 +70,10 @@ async function selectSeeds(query: Query, graph: Graph, task: Task, options: Sele
   const { start } = query;
   if (start.kind === 'predicate') return byPosition(await matchVertices(start.predicate, graph, task), graph);
   if (start.kind === 'ids' || start.kind === 'file') {
-    const batches = start.kind === 'ids' ? [start.ids] : readIdFile(start, task);
+    const batches =
+      start.kind === 'ids'
+        ? [start.ids]
+        : (await import('./read-id-file.js')).readIdFile({ ...start, encoding: query.encoding }, graph, task);
     const vertices = await findListed(batches, graph, task, start.width === 1 ? options.onMissingRoot : undefined);
     return start.width === 2 ? vertices : distinctByPosition(vertices, graph);
   }

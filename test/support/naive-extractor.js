@@ -7,7 +7,9 @@ export class NaiveExtractor {
     this.query = query;
     const proper = rows.filter(({ source, target }) => source !== target);
     this.vertices = vertices.map((vertex) => {
-      const others = proper.flatMap(({ source, target }) => (source === vertex.id ? [target] : target === vertex.id ? [source] : []));
+      const others = proper.flatMap(({ source, target }) =>
+        source === vertex.id ? [target] : target === vertex.id ? [source] : [],
+      );
       return { ...vertex, degree: new Set(others).size };
     });
     this.passing = this.vertices.filter((vertex) => !query.vertices || query.vertices.test(vertex));
@@ -51,7 +53,8 @@ export class NaiveExtractor {
   steps(id) {
     const { direction } = this.query;
     const reaches = (other) =>
-      (direction !== 'in' && this.rowsOf(id, other).length > 0) || (direction !== 'out' && this.rowsOf(other, id).length > 0);
+      (direction !== 'in' && this.rowsOf(id, other).length > 0) ||
+      (direction !== 'out' && this.rowsOf(other, id).length > 0);
     return this.passing.map((vertex) => vertex.id).filter(reaches);
   }
 

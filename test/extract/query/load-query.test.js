@@ -55,7 +55,8 @@ test('a query reads the same however it was saved', async (t) => {
   t.is(description.vertices, "name = 'Zoë' or age > 1");
   const utf16 = Buffer.from(`\ufeff${text}`, 'utf16le');
   const forms = [`\ufeff${text}`, text.replaceAll('\n', '\r\n'), text.replaceAll('\n', '\r'), utf16];
-  for (const form of [...forms, Buffer.from(utf16).swap16()]) t.deepEqual((await load(form)).description, description);
+  for (const form of [...forms, utf16.subarray(2), Buffer.from(utf16).swap16()])
+    t.deepEqual((await load(form)).description, description);
 });
 
 for (const [text, message] of [
@@ -77,12 +78,13 @@ for (const [text, message] of [
   ['{"hops": 1', /query.yaml:1:11: /],
   ['hops: 1\n---\nhops: 2', /one query/],
   ['- hops', /a query must be keys with values/],
+  [Buffer.from('hops: 1\nroots: [Zoë]', 'latin1'), /query.yaml:2: .*Save the query as UTF-8/],
   ['# nothing', /is empty/],
   ['roots: &a [x]\nkeep: *a', /:2:7: an alias/],
   ['['.repeat(20_000), /query.yaml:1:/],
   ['#'.repeat(3 * 2 ** 20), /2.0 MB/],
 ]) {
-  test(`refuses ${JSON.stringify(text.slice(0, 40))}`, async (t) => {
+  test(`refuses ${JSON.stringify(String(text).slice(0, 40))}`, async (t) => {
     await t.throwsAsync(load(text), { instanceOf: InputError, message });
   });
 }

@@ -2,16 +2,10 @@ import { createHash, randomUUID } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { codeOf, messageOf } from '../../lib/errors.js';
-import { GB } from '../../lib/sizes.js';
-import type { Task } from '../../lib/task.js';
-import type { Listed, Start } from './check-query.js';
-import { errorAt, placeNamed } from './place.js';
-import { readText } from './read-text.js';
-
-type IdFile = Start & { kind: 'file' };
+import { type Place, errorAt } from './place.js';
 
 /** The SHA-256 of a file of roots or pairs. A pipe can be read only once, so it counts as new each time. */
-export async function hashIdFile({ path, place }: IdFile): Promise<string> {
+export async function hashIdFile({ path, place }: { path: string; place: Place }): Promise<string> {
   const hash = createHash('sha256');
   try {
     const status = await stat(path);
@@ -26,10 +20,4 @@ export async function hashIdFile({ path, place }: IdFile): Promise<string> {
     throw errorAt(place, `cannot read ${path}: ${reasons[codeOf(error) ?? ''] ?? messageOf(error)}.`);
   }
   return hash.digest('hex');
-}
-
-/** The ids in a file of roots or pairs, in order, a batch at a time. */
-export async function* readIdFile({ path }: IdFile, _task: Task): AsyncGenerator<Listed> {
-  const texts = (await readText(path, GB / 4)).trim().split(/[\s,]+/);
-  yield { texts: texts[0] === 'source' ? texts.slice(2) : texts, placeOf: () => placeNamed(path) };
 }
