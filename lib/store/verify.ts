@@ -27,7 +27,7 @@ export function verify(store: string, options: TaskOptions = {}): Promise<Verify
           const old = await openGeneration({ kind: 'store', path: store, ...earlier });
           pages += await checkGeneration(store, earlier.generation, old, task).finally(() => old.close());
         }
-        await verifyLog(store, manifest, task);
+        await verifyLog(store, manifest);
         pages += await checkExtras(join(store, NAMES.extras), task);
         return { version, blocks: base.blockStarts.length, pages };
       } finally {
