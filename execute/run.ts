@@ -1,5 +1,4 @@
 import { loadQuery } from '../extract/query/load-query.js';
-import { select } from '../extract/query/select.js';
 import { InputError } from '../lib/errors.js';
 import type { Graph } from '../lib/graph/graph.js';
 import { type GraphSource, openSource } from '../lib/graph/open-graph.js';
@@ -33,14 +32,7 @@ export async function withJob<T>(
   const openGraph = async (): Promise<Graph> =>
     (graph ??= await openSource(source, { ...options, attributes: query.attributes }, task));
   try {
-    return await work({
-      program,
-      query,
-      options,
-      task,
-      openGraph,
-      select: async () => select(query, await openGraph(), task),
-    });
+    return await work({ program, query, options, task, openGraph });
   } finally {
     await graph?.close();
   }

@@ -1,0 +1,141 @@
+/* What the process behind `ingest --run` does. It is apart from ingestion because it loads the user's program. */
+import { createHash } from 'node:crypto';
+import { closeSync, fsyncSync, openSync, readFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { loadQuery } from '../../extract/query/load-query.js';
+import { requireRoots } from '../../extract/since/select-since.js';
+import { InputError } from '../../lib/errors.js';
+import { type Write, writeOutput } from '../../lib/output-file.js';
+import { KB, formatCount } from '../../lib/sizes.js';
+import { syncDirectory } from '../../lib/store/manifest.js';
+import { Task } from '../../lib/task.js';
+import type { RunOptions } from '../job.js';
+import { TextFormatter } from '../output/text-formatter.js';
+import { loadProgram } from '../program/load-program.js';
+import { type Row, toJson } from '../results/cell.js';
+import { RowWriter } from '../results/result-file.js';
+import { Results } from '../results/results.js';
+import { run } from '../run.js';
+import type { SpoolFormat } from './sinks.js';
+
+/** Plain JSON. */
+export interface Analysis {
+  program: string;
+  options: RunOptions;
+}
+
+export interface SpoolJob extends Analysis {
+  store: string;
+  /** Undefined for every root. */
+  since?: number;
+  /** What `identify` gave at the start. */
+  identity: string;
+  spool: string;
+  format: SpoolFormat;
+  rawText?: boolean;
+  /** Of a table that has its header already. */
+  columns?: string[];
+}
+
+export interface Spooled {
+  version: number;
+  rows: number;
+  removed: number;
+  columns?: string[];
+}
+
+const STAMPS = ['version', 'removed'];
+
+/** Checks that a program and query can follow changes. The result is equal for two only if their rows are. */
+export function identify({ program, options }: Analysis): Promise<string> {
+  return Task.run(options, async (task) => {
+    const { name, definition, bundlePath, params } = await loadProgram(program, options.params, task);
+    if (definition.kind === 'vertex') {
+      throw new InputError(`${name} works on the whole graph, so it cannot follow changes. Use "vicinity run" for it.`);
+    }
+    const query = await loadQuery(options, { name, query: definition.query, requires: definition.requires });
+    requireRoots(query);
+    // A built-in program keeps its meaning from one release to the next, though its code may change.
+    const code = name === program ? name : readFileSync(bundlePath, 'utf8').replace(/^\s*\/\/.*$/gm, '');
+    return createHash('sha256')
+      .update(toJson([code, params, query.description]))
+      .digest('hex');
+  });
+}
+
+/** Runs the program on the store's latest version, and leaves what is to be delivered in a synced file. */
+export async function spoolResults(job: SpoolJob, onNote: (note: string) => void): Promise<Spooled> {
+  const { program, store, options, since, spool, format } = job;
+  if ((await identify(job)) !== job.identity) {
+    throw new InputError(
+      `${program} or its query has changed, so new rows would not go with the old. Start ingest again.`,
+    );
+  }
+  const running = run(program, store, { ...options, since, onNote });
+  async function* stamped(): AsyncGenerator<Row> {
+    for await (const row of running) {
+      const taken = STAMPS.find((name) => name in row);
+      if (taken) throw new InputError(`${program} has a column "${taken}", which ingest adds to each row. Rename it.`);
+      yield { ...row, version: running.stats?.version };
+    }
+    for (const id of running.stats?.removed ?? []) yield { id, version: running.stats?.version, removed: true };
+  }
+  const columns = await writeOutput(spool, async (write) => {
+    if (format === 'csv' || format === 'tsv') return writeTable(stamped(), write, job);
+    await writeLines(stamped(), write, format);
+  });
+  const descriptor = openSync(spool, 'r+');
+  fsyncSync(descriptor);
+  closeSync(descriptor);
+  syncDirectory(dirname(spool));
+  const { version = 0, rows = 0, removed = [], failures = [] } = running.stats ?? {};
+  if (failures.length > 0) {
+    const [{ id, message }] = failures;
+    onNote(`Skipped ${formatCount(failures.length, 'subgraph')} on which ${program} failed, such as ${id}: ${message}`);
+  }
+  return { version, rows, removed: removed.length, columns };
+}
+
+async function writeLines(rows: AsyncIterable<Row>, write: Write, format: SpoolFormat): Promise<void> {
+  let text = '';
+  let last: unknown;
+  let number = 0;
+  for await (const row of rows) {
+    number = row.id === last ? number + 1 : 0;
+    last = row.id;
+    text +=
+      format === 'jsonl' ? `${toJson(row)}\n` : `${toJson(row.id)}\t${number}\t${row.removed ? '' : toJson(row)}\n`;
+    if (text.length < 256 * KB) continue;
+    await write(text);
+    text = '';
+  }
+  await write(text);
+}
+
+/** Returns the table's columns, which the first rows settle. */
+function writeTable(rows: AsyncIterable<Row>, write: Write, job: SpoolJob): Promise<string[] | undefined> {
+  return Task.run({}, async (task) => {
+    const writer = new RowWriter(task.scratchPath('stamped'), []);
+    let index = 0;
+    for await (const row of rows) writer.add(index++, row);
+    const results = await Results.open([writer.finish()], [], task);
+    if (index === 0) return job.columns;
+    const columns = job.columns ?? [...results.columns.filter((name) => !STAMPS.includes(name)), ...STAMPS];
+    const late = results.columns.find((name) => !columns.includes(name));
+    if (late !== undefined) {
+      throw new InputError(
+        `${job.program} gave a column "${late}" that the header lacks. Give every row every column, or write JSON Lines.`,
+      );
+    }
+    const formatter = new TextFormatter(columns, job);
+    const header = formatter.take();
+    if (!job.columns) await write(header);
+    const cursor = results.cursor();
+    try {
+      for (let more = true; more; await write(formatter.take())) more = formatter.fill(cursor);
+    } finally {
+      cursor.close();
+    }
+    return columns;
+  });
+}

@@ -1,0 +1,39 @@
+import { isDeepStrictEqual } from 'node:util';
+import { InputError } from '../errors.js';
+import { directionError } from '../graph/open-graph.js';
+import { Log } from '../log/log.js';
+import { loadOntology } from '../ontology.js';
+import { ensureStore } from '../store/ensure-store.js';
+import { openStore } from '../store/open-store.js';
+import type { StoreLock } from '../store/store-lock.js';
+import { logPath } from '../store/store-paths.js';
+import type { Task } from '../task.js';
+import { Admission } from './admission.js';
+import type { Generation } from './folder.js';
+import type { TopicOptions } from './topic-options.js';
+
+export interface Writable {
+  lock: StoreLock;
+  log: Log;
+  generation: Generation;
+  admission: Admission;
+}
+
+/** Creates the store if it is new, and checks it against the options if it is not. The caller closes the log. */
+export async function openForIngest(lock: StoreLock, options: TopicOptions, task: Task): Promise<Writable> {
+  const { directed } = options;
+  const ontology = options.ontology && (await loadOntology(options.ontology));
+  await ensureStore(lock, { directed, ...(ontology && { ontology }) }, task);
+  const { graph, base, manifest } = await openStore(lock.store);
+  try {
+    if (directed !== undefined && directed !== graph.directed) throw directionError(lock.store, graph.directed);
+    if (ontology && !isDeepStrictEqual(ontology, graph.ontology)) {
+      throw new InputError(`${lock.store} was not made with this ontology. Leave out --ontology, or name a new store.`);
+    }
+    const generation = { built: manifest, rows: base.rowLimit, hasEdgeColumns: base.edgeColumns.length > 0 };
+    const admission = await Admission.load(graph);
+    return { lock, generation, admission, log: await Log.openToWrite(logPath(lock.store, manifest)) };
+  } finally {
+    await graph.close();
+  }
+}

@@ -1,0 +1,57 @@
+import { InputError } from '../errors.js';
+import type { Ontology } from '../graph/graph.js';
+import { checkInteger } from '../sizes.js';
+import type { TaskOptions } from '../task.js';
+
+export interface IngestStatus {
+  version: number;
+  /** Read and stored by this call, the rejected ones included. */
+  messages: number;
+  rejected: number;
+  /** Messages a second, since the last status. */
+  rate: number;
+  /** How many offsets the topics are ahead of what has been read. */
+  lag: number;
+  /** How many times this call has folded the log into blocks. */
+  folds: number;
+}
+
+export interface TopicOptions extends TaskOptions {
+  topic: string | readonly string[];
+  /** The consumer group that is told the offsets, for lag monitors. Default: one of the store's own. */
+  group?: string;
+  /** Stops at what was the end of the topics when ingestion began. */
+  untilCaughtUp?: boolean;
+  /** The most messages in a window. Default: 100,000. */
+  windowSize?: number;
+  /** The longest that a message waits to be stored. Default: 1. */
+  windowSeconds?: number;
+  /** How many changes the log holds before it is folded. Default: a quarter of the rows, from 100,000 to 2 million. */
+  foldAfter?: number;
+  /** Goes on, with a note, where the broker has deleted messages that the store never got. */
+  skipGaps?: boolean;
+  /** For a new store. */
+  directed?: boolean;
+  /** For a new store: allowed triples, or the file that holds them. */
+  ontology?: string | Ontology;
+  /** Stops cleanly: what has been read is stored, and the call returns. */
+  signal?: AbortSignal;
+  /** Is called about once a second. */
+  onStatus?: (status: IngestStatus) => void;
+}
+
+export function checkTopicName(name: string, flag: string): string {
+  if (/^[\w.-]{1,249}$/.test(name)) return name;
+  throw new InputError(`${flag} "${name}" is not a topic's name, which has only letters, digits, ".", "_" and "-".`);
+}
+
+export function checkTopicOptions(options: TopicOptions): { topics: string[]; windowSize: number; windowMs: number } {
+  const { topic = [], windowSize = 100_000, windowSeconds = 1, foldAfter = 1, group } = options;
+  const topics = [...new Set([topic].flat().flatMap((names) => names.split(',')))];
+  if (topics.length === 0) throw new InputError('No topic is named. Pass --topic NAME.');
+  for (const name of topics) checkTopicName(name, '--topic');
+  if (!(windowSeconds >= 0)) throw new InputError(`--window-seconds must be 0 or more, not ${windowSeconds}.`);
+  if (group === '') throw new InputError('--group is empty. Name a consumer group, or leave it out.');
+  checkInteger(foldAfter, '--fold-after', 1);
+  return { topics, windowSize: checkInteger(windowSize, '--window-size', 1), windowMs: windowSeconds * 1000 };
+}
