@@ -94,7 +94,10 @@ class Field {
   integer(least: number, most = MAX_COUNT): number {
     const value = this.value as number;
     if (Number.isInteger(value) && value >= least && value <= most) return value;
-    return this.refuse(`a whole number ${value > most ? `of at most ${formatCount(most)}` : `of at least ${least}`}`);
+    if (typeof this.value === 'string' && /^\d+$/.test(this.value)) this.refuse('a number without quotes');
+    return this.refuse(
+      `a whole number ${typeof this.value === 'number' && value > most ? `of at most ${formatCount(most)}` : `of at least ${least}`}`,
+    );
   }
 
   choice<T extends string>(choices: readonly T[]): T {

@@ -86,7 +86,8 @@ function isDegree({ name, builtIn }: Name): boolean {
 
 function columnOf({ subject, place, tree }: Predicate, { name, builtIn, at }: Name, graph: Graph): ColumnSource {
   if (builtIn) return graph.ids;
-  const hint = tree.kind === 'name' ? '' : " If it is text, put it in 'quotes'.";
+  let hint = " If it is text, put it in 'quotes'.";
+  if (tree.kind === 'name') hint = subject === 'vertex' ? ` If it is an id, write id = '${name.slice(0, 60)}'.` : '';
   return findColumn(graph, subject, name, { place, at, hint, builtIns: subject === 'vertex' ? BUILT_INS : [] });
 }
 

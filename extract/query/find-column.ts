@@ -10,7 +10,8 @@ export function namesOf(columns: readonly ColumnSource[]): string[] {
 
 /** The column of that name, or else the only one that differs from it in letter case alone. */
 export function columnNamed(columns: readonly ColumnSource[], name: string): ColumnSource | undefined {
-  const alike = columns.filter((column) => column.name.toLowerCase() === name.toLowerCase());
+  const fold = (text: string): string => text.normalize().toLowerCase();
+  const alike = columns.filter((column) => fold(column.name) === fold(name));
   return alike.length === 1 ? alike[0] : alike.find((column) => column.name === name);
 }
 
@@ -28,13 +29,10 @@ export function findColumn(
   let remedy = suggest(name, [...namesOf(own), ...builtIns]);
   if (columnNamed(others, name)) {
     remedy = `It belongs to the ${subject === 'vertex' ? 'edges' : 'vertices'}.`;
-  } else if (own.length === 0 && !remedy.startsWith('Did')) {
-    remedy =
-      subject === 'vertex'
-        ? 'The graph has none: --vertex-file adds a table of them.'
-        : 'The graph has none: they come from the columns after source and target.';
   } else if (!remedy.startsWith('Did')) {
-    remedy += hint;
+    const origin =
+      subject === 'vertex' ? '--vertex-file adds a table of them' : 'they are the columns after source and target';
+    remedy = (own.length === 0 ? `The graph has none: ${origin}.` : remedy) + hint;
   }
   throw errorAt(place, `no ${subject} attribute ${quoted(name)}. ${remedy}`, at);
 }

@@ -22,6 +22,15 @@ const MAX_BYTES = 2 * MB;
 /** The deepest value in a query is an id in a list of pairs. */
 const MAX_DEPTH = 3;
 
+/** The usual causes of a syntax error, by what its line shows. */
+const REMEDIES: [RegExp, string][] = [
+  [/^```/, 'Remove the ``` lines around the query.'],
+  [/^\s*\/[/*]/, 'A comment starts with #.'],
+  [/\u00a0/, 'This line holds a no-break space: type an ordinary one in its place.'],
+  [/^\s*(roots|vertices|edges):\s*([`'"!]|[^[{].*: )/, 'Put the whole expression in double quotes.'],
+  [/^\s*\w+:\S/, 'Put a space after the colon.'],
+];
+
 /** Reads a YAML or JSON query. One parser serves both, so both keep each id's spelling and each value's place. */
 export async function readQueryFile(file: string): Promise<Layer> {
   const text = (await readText(file)).replace(/\r\n?/g, '\n');
@@ -133,8 +142,6 @@ function explain({ code, message, pos }: YAMLError, text: string): string {
   if (code === 'MULTIPLE_DOCS') return 'a file holds one query. Remove the second.';
   if (code === 'RESOURCE_EXHAUSTION') return 'this is nested too deeply to be a query.';
   const line = text.slice(text.lastIndexOf('\n', pos[0] - 1) + 1).split('\n', 1)[0];
-  const remedy = /^\s*(roots|vertices|edges):\s*([`'"!]|[^[{].*: )/.test(line)
-    ? 'Put the whole expression in double quotes.'
-    : 'Mend the YAML or JSON there.';
+  const remedy = REMEDIES.find(([sign]) => sign.test(line))?.[1] ?? 'Mend the YAML or JSON there.';
   return `${message.split('\n')[0].slice(0, 200).replace(/\.$/, '')}. ${remedy}`;
 }

@@ -45,11 +45,12 @@ export function checkTypes(predicate: Predicate, typeOf: (name: Name) => ColumnT
       case 'compare': {
         const equality = node.operator === '=' || node.operator === '!=';
         const [left, right] = agree(single(node.left), single(node.right), equality);
-        return test({ left, right });
+        return equality ? anyForm({ ...node, left, right }) : test({ left, right });
       }
       case 'in': {
         const operand = single(node.operand);
-        return test({ operand: operand.node, items: node.items.map((item) => agree(operand, check(item), true)[1]) });
+        const items = node.items.flatMap((item) => formsOf(agree(operand, check(item), true)[1]));
+        return test({ operand: operand.node, items });
       }
       case 'contains': {
         const whole = check(node.left);
@@ -61,7 +62,7 @@ export function checkTypes(predicate: Predicate, typeOf: (name: Name) => ColumnT
           throw fail(part.node, `${describe(whole)}, which can contain only text, but ${describe(part)}.`);
         }
         const [left, right] = agree(whole, part, true);
-        return test({ left, right });
+        return anyForm({ ...node, left, right });
       }
     }
   }
@@ -106,6 +107,19 @@ export function checkTypes(predicate: Predicate, typeOf: (name: Name) => ColumnT
   }
 
   return condition(predicate.tree);
+}
+
+/** An accented letter can be saved as one character or as two. Both look the same, so quoted text stands for both. */
+function formsOf(node: Node): Node[] {
+  if (node.kind !== 'literal' || typeof node.value !== 'string') return [node];
+  const forms = new Set([node.value, node.value.normalize('NFC'), node.value.normalize('NFD')]);
+  return [...forms].map((value) => ({ ...node, value }));
+}
+
+function anyForm(node: Node & { kind: 'compare' | 'contains' }): Typed {
+  const terms = formsOf(node.left).flatMap((left) => formsOf(node.right).map((right) => ({ ...node, left, right })));
+  const kind = node.kind === 'compare' && node.operator === '!=' ? 'and' : 'or';
+  return { node: terms.length === 1 ? node : { kind, at: node.at, terms }, type: 'boolean' };
 }
 
 function literalType({ value }: Literal): Scalar {

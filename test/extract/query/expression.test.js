@@ -101,6 +101,15 @@ for (const [text, message] of [
   });
 }
 
+test('quoted text matches however its accents were saved', (t) => {
+  const [one, two] = ['NFC', 'NFD'].map((form) => 'Malmö'.normalize(form));
+  const reader = readerOf([{ city: one }, { city: two }, { city: 'Oslo' }]);
+  const answers = (text) => [0, 1, 2].map((v) => compilePredicate(text)(reader, v));
+  for (const text of [`city = '${two}'`, `city in ['${one}']`, `city contains '${one}'`, `not '${two}' != city`]) {
+    t.deepEqual(answers(text), [true, true, false]);
+  }
+});
+
 test('a long chain of conditions needs no deep stack', async (t) => {
   const text = Array.from({ length: 5000 }, (_, i) => `age = ${i + 11}`).join(' or ');
   t.deepEqual(people.idsOf(await matchVertices(parse(text), people, task)), ['7']);

@@ -79,6 +79,8 @@ for (const [text, message] of [
   ['hops: 1\n---\nhops: 2', /one query/],
   ['- hops', /a query must be keys with values/],
   [Buffer.from('hops: 1\nroots: [Zoë]', 'latin1'), /query.yaml:2: .*Save the query as UTF-8/],
+  ['hops:\u00a02\nfanout: 1', /:1:1: .*no-break space/],
+  ['hops: "2"', /without quotes/],
   ['# nothing', /is empty/],
   ['roots: &a [x]\nkeep: *a', /:2:7: an alias/],
   ['['.repeat(20_000), /query.yaml:1:/],
