@@ -1,5 +1,6 @@
 /* A thread of a vertex program. The first runs the supersteps; the others wait for its orders to scan. */
-import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
+import { on } from 'node:events';
+import { parentPort, workerData } from 'node:worker_threads';
 import { openRef } from '../../lib/graph/open-graph.js';
 import { importProgram } from '../program/import-program.js';
 import type { VertexProgram } from './define-vertex-program.js';
@@ -13,28 +14,23 @@ import { VertexView } from './vertex-view.js';
 
 const { job, thread, run, ports } = workerData as ThreadData;
 
+const arrivals = ports.map((port) => on(port, 'message'));
+
 function tell(message: ThreadMessage): void {
   parentPort!.postMessage(message);
 }
 
-/** The port's next message, or nothing if its other end has closed. */
-function receive<T>(port: MessagePort): Promise<T | undefined> {
-  return new Promise((resolve) => {
-    const settle = (message?: T): void => {
-      port.off('message', settle).off('close', closed);
-      resolve(message);
-    };
-    const closed = (): void => settle();
-    port.on('message', settle).on('close', closed);
-  });
+/** The next message on a port. A thread's last one is always undefined. */
+async function receive<T>(port: number): Promise<T | undefined> {
+  return ((await arrivals[port].next()).value as [T | undefined])[0];
 }
 
 async function lead(engine: Engine): Promise<void> {
   const loop = new SuperstepLoop(engine, run, {
     scan: (order) =>
-      ports.map((port) => {
+      ports.map((port, i) => {
         port.postMessage(order);
-        return receive<ScanReport>(port);
+        return receive<ScanReport>(i);
       }),
     progress: (superstep) => tell({ kind: 'progress', superstep }),
   });
@@ -43,7 +39,7 @@ async function lead(engine: Engine): Promise<void> {
 }
 
 async function follow({ scanner }: Engine): Promise<void> {
-  for (let order; (order = await receive<ScanOrder>(ports[0]));) ports[0].postMessage(await scanner.scan(order));
+  for (let order; (order = await receive<ScanOrder>(0));) ports[0].postMessage(await scanner.scan(order));
 }
 
 let lists: ListCache | undefined;
@@ -61,5 +57,8 @@ try {
 } finally {
   await lists?.close();
   tell({ kind: 'closed' });
-  for (const port of ports) port.close();
+  for (const port of ports) {
+    port.postMessage(undefined);
+    port.close();
+  }
 }
