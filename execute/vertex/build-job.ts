@@ -135,7 +135,7 @@ async function loadAttributes(graph: Graph, sources: Map<string, ColumnSource>):
   if (sources.size === 0) return undefined;
   const columns = [];
   for (const [name, source] of sources) {
-    columns.push({ name, type: source.type, bytes: (await loadColumn(graph, source)).bytes });
+    columns.push({ name, type: source.type, bytes: sharedCopy((await loadColumn(graph, source)).bytes) });
   }
   return { positions: sharedCopy(await graph.array('position')), columns };
 }

@@ -7,7 +7,7 @@ import type { Task } from '../../lib/task.js';
 const MINUS = 45;
 const ZERO = 48;
 
-/** All of a column of the ids or vertex attributes, by position, in shared memory. */
+/** All of a column of the ids or vertex attributes, by position. */
 export function loadColumn(graph: Graph, source: ColumnSource): Promise<Column> {
   return source.gather(sequence(graph.size));
 }

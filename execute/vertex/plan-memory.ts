@@ -47,6 +47,7 @@ export function planMemory(program: VertexProgram, graph: Graph, extras: Extras,
     THREAD_BYTES * USABLE_SHARE +
     READER_BYTES +
     LEAST_GARBAGE +
+    (graph.residentBytes ?? 0) +
     perEntry * extras.longestList +
     (extras.filtersRows ? graph.rowLimit / 4 : 0);
   task.require(fixed + perThread, `the state of this graph's vertices`);

@@ -29,7 +29,7 @@ export async function runVertexProgram(
   limits?: JobInput['limits'],
 ): Promise<{ results: Results; stats: VertexStats & { blocksRead: number } }> {
   const program = definition as VertexProgram;
-  const { workDir, access: chosen = 'adaptive' } = options as { workDir?: string; access?: string };
+  const { workDir, access: chosen = 'adaptive' } = options;
   const access = checkChoice(chosen, '--access', ACCESS_MODES);
   checkVertexProgram(program, params);
   const graph = await openGraph();

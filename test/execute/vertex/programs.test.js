@@ -6,7 +6,7 @@ import { data, needs } from '../../support/needs.js';
 import { assertValues, runWhole, valuesOf } from '../../support/whole-graph.js';
 
 const path = (length) => edgeFile(Array.from({ length }, (_, i) => [i, i + 1]));
-const roads = (...rows) => file('roads.csv', ['source,target,km', ...rows].join('\n'));
+const roads = (...rows) => file('roads.csv', ['source,target,km', ...rows, ''].join('\n'));
 const refused = (t, run, message) => t.throwsAsync(run, { instanceOf: InputError, message });
 
 test('pagerank converges to its tolerance, even one finer than rounding', async (t) => {

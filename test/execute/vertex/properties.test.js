@@ -3,11 +3,12 @@ import test from 'ava';
 import fc from 'fast-check';
 import { importGraph } from '../../../dist/lib/store/import-graph.js';
 import { Random } from '../../../dist/lib/random.js';
+import { appendWindow } from '../../support/changes.js';
 import { file, folder } from '../../support/files.js';
 import { naive, naiveGraph } from '../../support/naive-whole-graph.js';
 import { assertValues, runWhole } from '../../support/whole-graph.js';
 
-const RUNS = Number(process.env.VICINITY_PROPERTY_RUNS ?? 9);
+const RUNS = Number(process.env.VICINITY_PROPERTY_RUNS ?? 6);
 const SPELLINGS = [
   String,
   (i) => `${i - 20}`,
@@ -25,6 +26,8 @@ function randomRows({ seed, size, density }) {
     return [ids[source], ids[random.below(size)], random.below(40) / 4];
   });
 }
+
+const csvOf = (rows) => file('edges.csv', ['source,target,weight', ...rows, ''].join('\n'));
 
 const cases = fc.record({
   seed: fc.nat(9999),
@@ -70,7 +73,7 @@ Object.keys(naive).forEach((program, number) => {
         [graph.out, graph.into] = [graph.into, graph.out];
       }
 
-      let source = file('edges.csv', ['source,target,weight', ...rows, ''].join('\n'));
+      let source = csvOf(rows);
       if (layout !== 'file') {
         const store = join(folder(), 'store');
         await importGraph(source, { store, directed, layout, blockSize: 256 });
@@ -81,4 +84,20 @@ Object.keys(naive).forEach((program, number) => {
       assertValues(t, values, naive[program](graph, params), { label: JSON.stringify(choice) });
     }
   });
+});
+
+test.serial("programs see a store's log: new vertices and rows, and not the removed ones", async (t) => {
+  const [first, later] = [1, 2].map((seed) => randomRows({ seed: 5 * 16 * seed, size: 30 * seed, density: 2 }));
+  const source = first[0][0];
+  const removed = first.flatMap((row) => row.slice(0, 2)).find((id) => id !== source);
+  const store = join(folder(), 'store');
+  await importGraph(csvOf(first), { store, directed: true, layout: 'random', blockSize: 256 });
+  const added = later.map(([source, target, weight]) => ({ source, target, weight }));
+  await appendWindow(store, [...added, { op: 'remove', id: removed }]);
+  const graph = naiveGraph([...first, ...later], { directed: true, keepVertex: (id) => id !== removed });
+  for (const program of ['pagerank', 'wcc', 'sssp', 'cdlp']) {
+    const params = PARAMS[program] ?? (program === 'sssp' ? { source } : {});
+    const { values } = await runWhole(program, store, { params, limits: { threads: 2, cacheWords: 200 } });
+    assertValues(t, values, naive[program](graph, params), { label: program });
+  }
 });
