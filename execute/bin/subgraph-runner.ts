@@ -40,11 +40,16 @@ export class SubgraphRunner {
   private random?: Random;
 
   constructor(
-    private readonly program: Program,
+    private readonly program: Pick<Program, 'run' | 'setup'>,
     params: Params,
   ) {
+    const frozen = Object.freeze({ ...params });
+    let setup: { value: unknown } | undefined;
     this.context = Object.freeze({
-      params: Object.freeze({ ...params }),
+      params: frozen,
+      get setup() {
+        return (setup ??= { value: program.setup?.(frozen as never) }).value;
+      },
       random: () => (this.random ??= this.seedRandom()).next(),
     });
   }

@@ -3,35 +3,64 @@ import type { Subgraph } from '../bin/subgraph.js';
 import type { Row } from '../results/cell.js';
 import type { Params, Widened } from './params.js';
 
-export interface Context<P = Params> {
+export interface Context<P = Params, S = unknown> {
   readonly params: Readonly<P>;
+  /** What the program's `setup` returned. */
+  readonly setup: S;
   /** In [0, 1). Seeded by the run's seed and the subgraph's id, so it does not depend on how work is divided. */
   random(): number;
 }
 
 /** A row, several rows, or nothing. */
-export type Output = Row | Iterable<Row> | undefined | null | void;
+export type Output<R = Row> = R | Iterable<R> | undefined | null | void;
 
-export interface ProgramSpec<P = Params> {
+/** A row of `run` as `finish` gets it. It has `id`, or `source` and `target` if the query has pairs. */
+export type Labeled<R> = R & { id?: string; source?: string; target?: string };
+
+/** Every row of a run, in order. Each loop over them reads them from disk again, so they need not fit in memory. */
+export interface Rows<R = Row> extends Iterable<R> {
+  readonly count: number;
+  /** The total of a column, leaving out empty cells. Whole numbers add up exactly, to a bigint past 2^53. */
+  sum(column: keyof R & string): number | bigint;
+  /** The `k` rows with the greatest value, greatest first, ties in row order. Rows without a value are left out. */
+  top(k: number, by: (keyof R & string) | ((row: R) => number | bigint | undefined)): R[];
+}
+
+export interface FinishContext<P = Params> {
+  readonly params: Readonly<P>;
+  /** Tells the user something, on stderr or through `onNote`. */
+  note(text: string): void;
+}
+
+/** A value, or a function that works it out from the parameters. */
+type ByParams<T, P> = T | ((params: Widened<P>) => T);
+
+export interface ProgramSpec<P = Params, S = unknown, R = Row> {
   description?: string;
   /** Defaults for the query. A query file and the short flags override them. */
-  query?: QueryInput;
+  query?: ByParams<QueryInput, P>;
   /** What the program cannot do without. These are defaults for the query too. */
-  requires?: Requirements;
+  requires?: ByParams<Requirements, P>;
   /** Defaults, which give the types too. */
   params?: P;
-  /** The columns after `id`. Optional: it fixes their order, and gives a header even when there are no rows. */
+  /** The output's columns after `id`. Optional: it fixes their order, and gives a header even when there are no rows. */
   columns?: readonly string[];
   /** Throws an InputError if the parameters make no sense. Called once, before any work. */
   check?(params: Widened<P>): void;
-  run(g: Subgraph, context: Context<Widened<P>>): Output | Promise<Output>;
+  /** Work that all subgraphs share. Each thread does it once, when `run` first reads `context.setup`. */
+  setup?(params: Widened<P>): S;
+  run(g: Subgraph, context: Context<Widened<P>, S>): Output<R> | Promise<Output<R>>;
+  /** A step over all of `run`'s rows. What it returns or yields is the output in their place, with no id added. */
+  finish?(rows: Rows<Labeled<R>>, context: FinishContext<Widened<P>>): Output | Promise<Output> | AsyncIterable<Row>;
 }
 
-export interface Program<P = Params> extends ProgramSpec<P> {
+export interface Program<P = Params, S = unknown, R = Row> extends ProgramSpec<P, S, R> {
   kind: 'subgraph';
 }
 
 /** Defines a program that is run on each subgraph. It must be its file's default export. */
-export function defineProgram<P extends Params = Record<never, never>>(spec: ProgramSpec<P>): Program<P> {
+export function defineProgram<P extends Params = Record<never, never>, S = undefined, R extends Row = Row>(
+  spec: ProgramSpec<P, S, R>,
+): Program<P, S, R> {
   return { ...spec, kind: 'subgraph' };
 }

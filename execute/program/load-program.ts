@@ -1,18 +1,17 @@
 import { readdirSync, statSync, writeFileSync } from 'node:fs';
 import { basename, extname } from 'node:path';
 import { distPath } from '../../lib/dist-path.js';
-import { InputError, explainWriteError, messageOf } from '../../lib/errors.js';
+import { InputError, explainWriteError } from '../../lib/errors.js';
 import { suggest } from '../../lib/suggest.js';
 import type { Task } from '../../lib/task.js';
-import type { VertexProgram } from '../vertex/define-vertex-program.js';
-import type { Program } from './define-program.js';
+import { type Configured, configureProgram } from './configure-program.js';
 import { importProgram } from './import-program.js';
 import { describeThrown } from './locate-error.js';
-import { type Params, resolveParams } from './params.js';
+import type { Params } from './params.js';
 
 export interface LoadedProgram {
   name: string;
-  definition: Program | VertexProgram;
+  definition: Configured;
   /** One self-contained ES module, whose default export is the definition. */
   bundlePath: string;
   params: Params;
@@ -58,14 +57,7 @@ export async function loadProgram(program: string, given: Params | undefined, ta
       `${program} does not export a program. End it with: export default defineProgram({ run(g) { ... } });`,
     );
   }
-  const name = basename(program, extname(program));
-  const params = resolveParams(name, definition.params, given);
-  try {
-    definition.check?.(params as never);
-  } catch (error) {
-    throw new InputError(`${name}: ${messageOf(error)}`);
-  }
-  return { name, definition, bundlePath, params };
+  return { ...configureProgram(basename(program, extname(program)), definition, given), bundlePath };
 }
 
 async function compile(file: string, task: Task): Promise<string> {

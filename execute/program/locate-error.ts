@@ -6,9 +6,9 @@ import { distPath } from '../../lib/dist-path.js';
 const MAP_MARK = '//# sourceMappingURL=data:application/json;base64,';
 
 /** What a program threw, after the user's own file and line if its stack shows them: `/a/b.ts:7:11: TypeError: ...`. */
-export function describeThrown(thrown: unknown, bundlePath: string): string {
+export function describeThrown(thrown: unknown, bundlePath?: string): string {
   if (!(thrown instanceof Error)) return String(thrown);
-  const place = locate(thrown.stack ?? '', bundlePath);
+  const place = bundlePath && locate(thrown.stack ?? '', bundlePath);
   const name = thrown.name === 'Error' || thrown.name === 'InputError' ? '' : `${thrown.name}: `;
   return `${place ? `${place}: ` : ''}${name}${thrown.message}`;
 }
