@@ -1,0 +1,69 @@
+import { randomUUID } from 'node:crypto';
+import { mkdirSync, renameSync, rmSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { atExit } from '../../lib/cleanup.js';
+import { explainWriteError } from '../../lib/errors.js';
+import { openSource } from '../../lib/graph/open-graph.js';
+import { PageFile } from '../../lib/pages/page-file.js';
+import { checkInteger } from '../../lib/sizes.js';
+import { requireStore } from '../../lib/store/store-paths.js';
+import { Task, type TaskOptions } from '../../lib/task.js';
+import { DEFAULT_LANDMARKS, oraclePath } from './oracle/oracle-format.js';
+
+const MOST_LANDMARKS = 1024;
+
+export interface OracleOptions extends TaskOptions {
+  /** More give closer bounds. Each takes a byte for every vertex, or two if the graph is directed. Default: 128. */
+  landmarks?: number;
+}
+
+export interface OracleStats {
+  /** Fewer than asked for if fewer vertices have an edge. */
+  landmarks: number;
+  bytes: number;
+  /** The store's version that the oracle describes. */
+  version: number;
+  seconds: Record<string, number>;
+}
+
+/** Builds the distance oracle of a store's present version. It replaces an older one in one step, or not at all. */
+export async function buildOracle(store: string, options: OracleOptions = {}): Promise<OracleStats> {
+  const count = checkInteger(options.landmarks ?? DEFAULT_LANDMARKS, '--landmarks', 1, MOST_LANDMARKS);
+  requireStore(store);
+  const { writeOracle } = await import('./oracle/write-oracle.js');
+  return Task.run(options, async (task) => {
+    const graph = await openSource(store, {}, task);
+    try {
+      const version = graph.ref.kind === 'store' ? graph.ref.version : 0;
+      return await replaceFile(oraclePath(store), async (file) => {
+        const landmarks = await writeOracle(graph, count, file, task);
+        file.seal({ durable: true });
+        return { landmarks, bytes: file.bytes, version, seconds: task.seconds };
+      });
+    } finally {
+      await graph.close();
+    }
+  });
+}
+
+async function replaceFile<T>(path: string, write: (file: PageFile) => Promise<T>): Promise<T> {
+  const draft = `${path}.${randomUUID()}.part`;
+  let file: PageFile | undefined;
+  const discard = (): void => {
+    file?.closeSync();
+    if (file) rmSync(draft, { force: true });
+  };
+  const withdraw = atExit(discard);
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+    const result = await write((file = PageFile.create(draft)));
+    file.closeSync();
+    renameSync(draft, path);
+    return result;
+  } catch (error) {
+    throw explainWriteError(error, path);
+  } finally {
+    discard();
+    withdraw();
+  }
+}
