@@ -2,10 +2,12 @@ import type { ColumnType, Scalar, ScalarType, Value } from '../columns/column.js
 import { type ColumnMeta, ColumnWriter } from '../columns/paged-column.js';
 import type { PageWriter } from '../pages/pages.js';
 import { CellSpool, type SpoolFile } from './cell-spool.js';
+import { plainDate } from './parse-date.js';
 import { Digits, type Literal, spellLiteral } from './parse-literal.js';
 import { plainNumber } from './parse-number.js';
 import {
   BOOLEAN,
+  COMMA,
   DATE,
   HUGE,
   NUMBER,
@@ -79,13 +81,11 @@ export class Attribute {
       this.shapes.cells++;
       return this.spool.addBytes(index, KIND.written, bytes, start, end);
     }
-    if (guess.possible & POINT && (!type || type === 'number') && !Number.isNaN(plainNumber(bytes, start, end))) {
-      const whole = !holds(bytes, start, end, 46);
-      if (whole || !(guess.possible & NUMBER & ~POINT)) {
-        guess.narrow(whole ? NUMBER | WHOLE : POINT);
-        this.shapes.cells++;
-        return this.spool.addBytes(index, KIND.written, bytes, start, end);
-      }
+    const readings = this.plainReadings(bytes, start, end, type);
+    if (readings !== 0) {
+      guess.narrow(readings);
+      this.shapes.cells++;
+      return this.spool.addBytes(index, KIND.written, bytes, start, end);
     }
     this.addText(index, bytes.toString('utf8', start, end), spelling);
   }
@@ -157,6 +157,17 @@ export class Attribute {
     const writer = new ColumnWriter(pages, { name: this.name, type: list ? `${itemType(type)}[]` : type, prefix });
     await writeCells(this.spool, writer, { count, reading, list, collect: this.collect });
     return writer.finish();
+  }
+
+  /** The readings of a plain number or ISO date that fits the column and raises no doubt, else 0. */
+  private plainReadings(bytes: Buffer, start: number, end: number, type: ColumnType | undefined) {
+    const { possible } = this.guess;
+    if (possible & POINT && !Number.isNaN(plainNumber(bytes, start, end))) {
+      if (!holds(bytes, start, end, 46)) return !type || type === 'number' || type === 'bigint' ? NUMBER | WHOLE : 0;
+      const mayBeGrouped = possible & COMMA && bytes[end - 4] === 46;
+      return mayBeGrouped || (type && type !== 'number') ? 0 : POINT;
+    }
+    return possible & DATE && (!type || type === 'date') && !Number.isNaN(plainDate(bytes, start, end)) ? DATE : 0;
   }
 
   private infer(text: string, { semicolons }: Spelling): void {

@@ -1,8 +1,9 @@
 import type { Scalar, Value } from '../columns/column.js';
 import type { ColumnWriter } from '../columns/paged-column.js';
 import type { CellSpool } from './cell-spool.js';
+import { plainDate } from './parse-date.js';
 import { plainNumber } from './parse-number.js';
-import { POINT, WHOLE, read } from './readings.js';
+import { DATE, POINT, WHOLE, read } from './readings.js';
 import { splitList } from './split-list.js';
 
 /** The kinds of spooled cell. The first three are doubles. `written` may prove to be a list; `list` is JSON texts. */
@@ -31,7 +32,7 @@ export async function writeCells(spool: CellSpool, writer: ColumnWriter, shape: 
 
   const scalarOf = (kind: number, bytes: Buffer, start: number, end: number, view: DataView): Scalar | undefined => {
     if (kind >= KIND.text) {
-      const plain = reading === POINT ? plainNumber(bytes, start, end) : NaN;
+      const plain = reading === POINT ? plainNumber(bytes, start, end) : reading & DATE ? plainDate(bytes, start, end) : NaN;
       return Number.isNaN(plain) ? read(bytes.toString('utf8', start, end), reading) : plain;
     }
     const number = view.getFloat64(start, true);

@@ -1,39 +1,128 @@
 import type { EdgeTableWriter } from '../graph/edge-table.js';
-import { DIRECT_LIMIT, type IdTable } from '../ids/id-table.js';
+import { DIRECT_LIMIT, IdBatch, type IdTable } from '../ids/id-table.js';
+
+const LF = 10;
+const CR = 13;
+/** Control characters, the space, `!` and the quote. */
+const LAST_SPECIAL = 34;
+/** First bytes that the general scanner may read in a special way: comments, escapes, padding, a byte-order mark. */
+const SPECIAL_START = new Uint8Array(256);
+for (const byte of Buffer.from("#%'\\\xc2\xef", 'latin1')) SPECIAL_START[byte] = 1;
+
+export interface PlainLayout {
+  /** Either of these stands between two cells. */
+  delimiter: number;
+  other: number;
+  /** How many cells follow the two ids. */
+  extraCells: number;
+  /** The header's first cell, which marks a line as a possible repeat of the header. */
+  header?: Uint8Array;
+}
 
 /**
- * The fast path. Takes lines of two whole numbers from `at` on, and returns the start of the first line that is
- * anything else, which the general scanner then reads. Digits are summed as they are scanned, and the sum is the
- * id's slot. `delimiter` or `other` stands between the numbers. The byte before `end` must be a line end.
+ * The fast path: lines that start with two unquoted ids, whose other cells are not needed. Digits are summed as they
+ * are scanned, and ids are looked up a batch at a time, so that their cache misses overlap. Any other line is left to
+ * the general scanner, and a line that is taken means the same as it would there.
  */
-export function readPlainEdges(
-  bytes: Uint8Array,
-  at: number,
-  end: number,
-  delimiter: number,
-  other: number,
-  ids: IdTable,
-  edges: EdgeTableWriter,
-): number {
-  const direct = ids.direct;
-  while (at < end) {
-    let i = at;
-    let source = 0;
-    let digit = bytes[i] - 48;
-    for (; digit >>> 0 < 10; digit = bytes[++i] - 48) source = (source * 10 + digit) | 0;
-    if (i === at || (digit + 48 !== delimiter && digit + 48 !== other)) break;
-    const middle = ++i;
-    let target = 0;
-    for (digit = bytes[i] - 48; digit >>> 0 < 10; digit = bytes[++i] - 48) target = (target * 10 + digit) | 0;
-    if (i === middle || (digit + 48 !== 10 && digit + 48 !== 13)) break;
+export class PlainEdges {
+  private readonly batch = new IdBatch();
+  private stop = 0;
 
-    // A leading zero or an eighth digit leaves the slot to the table's own rule.
-    let from = middle - at <= 8 && source < DIRECT_LIMIT && bytes[at] !== 48 ? direct[source] - 1 : -1;
-    if (from < 0) from = ids.addBytes(bytes, at, middle - 1);
-    let to = i - middle <= 7 && target < DIRECT_LIMIT && bytes[middle] !== 48 ? direct[target] - 1 : -1;
-    if (to < 0) to = ids.addBytes(bytes, middle, i);
-    edges.add(from, to);
-    at = digit + 48 === 13 && i + 1 < end && bytes[i + 1] === 10 ? i + 2 : i + 1;
+  constructor(
+    private readonly layout: PlainLayout,
+    private readonly ids: IdTable,
+    private readonly edges: EdgeTableWriter,
+  ) {}
+
+  /** Takes lines from `at` on, and returns the start of the first that it leaves. A line ends just before `end`. */
+  read(bytes: Uint8Array, at: number, end: number): number {
+    const { batch } = this;
+    do {
+      this.parse(bytes, at, end);
+      this.ids.addBatch(bytes, batch);
+      this.addEdges(batch.values, batch.count);
+      at = this.stop;
+    } while (batch.count === batch.values.length);
+    return at;
   }
-  return at;
+
+  private addEdges(positions: Int32Array, count: number): void {
+    const { edges } = this;
+    for (let i = 0; i < count; i += 2) edges.add(positions[i], positions[i + 1]);
+  }
+
+  private parse(bytes: Uint8Array, line: number, end: number): void {
+    const { values } = this.batch;
+    const { delimiter, other, extraCells } = this.layout;
+    let count = 0;
+    this.batch.hasText = false;
+    while (count < values.length && line < end) {
+      let at = line;
+      let c = bytes[at];
+      let value = 0;
+      const first = c;
+      for (; c >= 48 && c <= 57; c = bytes[++at]) value = (Math.imul(value, 10) + c - 48) | 0;
+      values[count] = value;
+      if ((c !== delimiter && c !== other) || !isDirect(value, at - line, first)) {
+        if ((at = this.textId(bytes, line, count)) < 0 || (bytes[at] !== delimiter && bytes[at] !== other)) break;
+      }
+
+      const start = ++at;
+      const second = (c = bytes[at]);
+      for (value = 0; c >= 48 && c <= 57; c = bytes[++at]) value = (Math.imul(value, 10) + c - 48) | 0;
+      values[count + 1] = value;
+      if ((c > LAST_SPECIAL && c !== delimiter) || !isDirect(value, at - start, second)) {
+        if ((at = this.textId(bytes, start, count + 1)) < 0) break;
+        c = bytes[at];
+      }
+
+      if (extraCells > 0) {
+        if ((at = this.skipCells(bytes, at)) < 0) break;
+        c = bytes[at];
+      }
+      if (c !== LF) {
+        if (c !== CR) break;
+        if (at + 1 < end && bytes[at + 1] === LF) at++;
+      }
+      count += 2;
+      line = at + 1;
+    }
+    this.batch.count = count;
+    this.stop = line;
+  }
+
+  /** Puts an id that has no direct slot in the batch, and returns its end, or -1 if it needs a closer look. */
+  private textId(bytes: Uint8Array, start: number, slot: number): number {
+    const { batch } = this;
+    const { delimiter, header } = this.layout;
+    let at = start;
+    for (let c = bytes[at]; c > LAST_SPECIAL && c !== delimiter; ) c = bytes[++at];
+    if (at === start || SPECIAL_START[bytes[start]] || (bytes[at - 1] === 0xa0 && bytes[at - 2] === 0xc2)) return -1;
+    if (header && at - start === header.length) {
+      let same = 0;
+      while (same < header.length && bytes[start + same] === header[same]) same++;
+      if (same === header.length) return -1;
+    }
+    batch.values[slot] = -1;
+    batch.starts[slot] = start;
+    batch.ends[slot] = at;
+    batch.hasText = true;
+    return at;
+  }
+
+  /** Steps over the extra cells, or returns -1 if one is empty or needs a closer look. */
+  private skipCells(bytes: Uint8Array, at: number): number {
+    const { delimiter, other, extraCells } = this.layout;
+    for (let cells = extraCells; cells > 0; cells--) {
+      if (bytes[at] !== delimiter && bytes[at] !== other) return -1;
+      const start = ++at;
+      for (let c = bytes[at]; c > LAST_SPECIAL && c !== delimiter && c !== 0xc2; ) c = bytes[++at];
+      if (at === start) return -1;
+    }
+    return at;
+  }
+}
+
+function isDirect(value: number, digits: number, first: number): boolean {
+  return digits > 0 && digits < 8 && value < DIRECT_LIMIT && (first !== 48 || digits === 1);
 }

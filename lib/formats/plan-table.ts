@@ -73,7 +73,7 @@ function planEdges(table: Table, graph: GraphBuilder): TablePlan {
     name === undefined ? -1 : chosenColumn(table, name, end === 0 ? '--source' : '--target'),
   );
   const holdsDates = (column: number): boolean => parseDate(preview.rows[0]?.[column] ?? '', 'dmy') !== undefined;
-  const named = findEnds(fields, (column) => column < 2 || !holdsDates(column));
+  const named = preview.named ? findEnds(fields, (column) => column < 2 || !holdsDates(column)) : undefined;
   const spare = [...(named ?? []), ...(named || !chosen.includes(-1) ? [] : likelyEnds(table, chosen))];
   const others = spare.filter((column) => !chosen.includes(column));
   const ends = chosen.map((column, end) =>

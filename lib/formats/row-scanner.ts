@@ -19,6 +19,9 @@ export interface Dialect {
   dictionaries?: boolean;
 }
 
+/** Takes what lines it can from `at` on, in a quicker way, and returns where it stopped. */
+export type Shortcut = (bytes: Buffer, at: number, end: number) => number;
+
 /** Splits lines of bytes into cells, in place. It holds one row at a time, and makes no string unless asked. */
 export class RowScanner {
   bytes: Buffer = Buffer.alloc(0);
@@ -65,11 +68,11 @@ export class RowScanner {
     return value;
   }
 
-  /** Visits each row of a file, blank lines and comments too. `shortcut` may take lines first, and returns where it stopped. */
+  /** Visits each row of a file, blank lines and comments too. */
   async each(
     file: TextFile,
     visit: () => void,
-    shortcut?: (bytes: Buffer, at: number, end: number) => number,
+    shortcut?: Shortcut,
   ): Promise<void> {
     await file.scan((bytes, end, last) => {
       let at = 0;

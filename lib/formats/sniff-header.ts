@@ -63,7 +63,7 @@ function findHeader({ rows, dialect }: Sample, choices: HeaderChoices): number {
     const { cells } = rows[at];
     const below = rows.slice(at + 1).map((row) => row.cells);
     const belowWidth = commonest(below.map((row) => row.length));
-    const wordy = cells.some((cell) => /\p{L}{2}/u.test(cell));
+    const wordy = cells.some((cell) => /[a-z\u00c0-\uffff]{2}/i.test(cell));
     const title = wordy && (cells.length !== width || (filled(rows[at]) === 1 && fill > 1));
     const fits = !title || below.length === 0 || cells.length >= belowWidth - 1;
     if (fits && namesColumns(cells, below, choices) && (!title || filled(rows[at]) > 1)) return at;

@@ -4,10 +4,10 @@ import { TYPE_ATTRIBUTE } from '../ontology.js';
 import { formatCount } from '../sizes.js';
 import type { Role } from './format.js';
 import type { GraphBuilder } from './graph-builder.js';
-import { readPlainEdges } from './plain-edges.js';
+import { PlainEdges } from './plain-edges.js';
 import { type IdColumn, type TablePlan, planTable } from './plan-table.js';
 import { addEntries, parseRecord } from './records.js';
-import { type Dialect, RowScanner, SPACE } from './row-scanner.js';
+import { type Dialect, RowScanner, SPACE, type Shortcut } from './row-scanner.js';
 import type { Heading } from './sniff-header.js';
 import type { TextFile } from './text-file.js';
 
@@ -21,6 +21,8 @@ export class TableReader {
   private readonly row: RowScanner;
   private readonly plan: TablePlan;
   private readonly columns: { column: number; attribute: Attribute; spelling: Spelling }[] = [];
+  /** Columns at the end that look like a stray delimiter. */
+  private readonly spares: { column: number; name: string }[] = [];
   private readonly width: number;
   /** A row may stop short of columns at the end that have no name and no values. */
   private readonly leastWidth: number;
@@ -61,22 +63,8 @@ export class TableReader {
   }
 
   async read(): Promise<void> {
-    const { file, graph, plan, counts } = this;
-    const { delimiter } = this.dialect;
-    const plain =
-      this.width === 2 &&
-      !graph.pass.forbidden &&
-      plan.ids.length === 2 &&
-      plan.ids.every(({ column, type }, end) => column === end && !type);
-    const shortcut = (bytes: Buffer, at: number, end: number): number => {
-      if (file.line < this.heading.firstLine) return at;
-      const before = graph.edges.rowCount;
-      const other = delimiter === SPACE ? TAB : delimiter;
-      const stop = readPlainEdges(bytes, at, end, delimiter, other, graph.ids, graph.edges);
-      file.line += graph.edges.rowCount - before;
-      return stop;
-    };
-    await this.row.each(file, () => this.take(), plain ? shortcut : undefined);
+    const { file, graph, counts } = this;
+    await this.row.each(file, () => this.take(), this.shortcut());
 
     const { name } = file.source;
     if (counts.repeated > 0)
@@ -90,7 +78,24 @@ export class TableReader {
     }
   }
 
-  private readonly spares: { column: number; name: string }[] = [];
+  /** The fast path, for a table whose rows need nothing but their first two cells. */
+  private shortcut(): Shortcut | undefined {
+    const { file, graph, plan, dialect, heading } = this;
+    const bare = plan.ids.every(({ column, type, typeColumn }, end) => column === end && !type && !typeColumn);
+    const needsCells = this.columns.length + this.spares.length > 0 || dialect.dictionaries || plan.directionColumn;
+    if (plan.ids.length !== 2 || !bare || needsCells || plan.edgeType || graph.pass.forbidden) return undefined;
+    const { delimiter } = dialect;
+    const header = heading.header && Buffer.from(heading.header.cells[0]);
+    const layout = { delimiter, other: delimiter === SPACE ? TAB : delimiter, extraCells: this.width - 2, header };
+    const plain = new PlainEdges(layout, graph.ids, graph.edges);
+    return (bytes, at, end) => {
+      if (file.line < heading.firstLine || file.suspect) return at;
+      const before = graph.edges.rowCount;
+      const stop = plain.read(bytes, at, end);
+      file.line += graph.edges.rowCount - before;
+      return stop;
+    };
+  }
 
   private spare(column: number, name: string): undefined {
     this.spares.push({ column, name });

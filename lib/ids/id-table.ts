@@ -14,26 +14,38 @@ export function hashBytes(bytes: Uint8Array, start: number, end: number): number
   return mix(hash);
 }
 
+const BATCH_IDS = 512;
+
+/** Ids to look up together. A value is a number below DIRECT_LIMIT, or -1 for any other id, given by its range of bytes. */
+export class IdBatch {
+  count = 0;
+  hasText = false;
+  readonly values = new Int32Array(BATCH_IDS);
+  readonly starts = new Int32Array(BATCH_IDS);
+  readonly ends = new Int32Array(BATCH_IDS);
+  readonly hashes = new Int32Array(BATCH_IDS);
+  readonly links = new Int32Array(BATCH_IDS);
+}
+
 /** Gives each id, as UTF-8 bytes, its position: the order in which it first appeared. Holds no object for an id. */
 export class IdTable {
   size = 0;
   /** Id `p` is the bytes of `text` from `offsets[p]` to `offsets[p + 1]`. */
   text = new Uint8Array(1024);
   offsets = new Uint32Array(256);
-  /** Position + 1, by the id's value. The system commits only the parts that are touched. */
-  direct = new Int32Array(DIRECT_LIMIT);
 
+  /** Position + 1, by the id's value. The system commits only the parts that are touched. */
+  private direct = new Int32Array(1024);
   /** Pairs of hash and position + 1, probed linearly. */
   private slots = new Int32Array(512);
   private hashed = 0;
-  private highestDirect = 0;
   private spelling = Buffer.alloc(256);
 
   /** `beforeGrowth` is told what the table is about to occupy, and may throw to refuse it. */
   constructor(private readonly beforeGrowth?: (bytes: number) => void) {}
 
   get bytes(): number {
-    const direct = Math.min(4 * this.highestDirect, 4096 * this.size);
+    const direct = Math.min(this.direct.byteLength, 4096 * this.size);
     return this.offsets[this.size] + 4 * this.size + this.slots.byteLength + direct;
   }
 
@@ -52,25 +64,35 @@ export class IdTable {
   addBytes(bytes: Uint8Array, start: number, end: number): number {
     const value = directValue(bytes, start, end);
     if (value >= 0) {
-      if (this.direct[value] === 0) {
-        this.direct[value] = this.append(bytes, start, end) + 1;
-        if (value > this.highestDirect) this.highestDirect = value;
-      }
+      if (value >= this.direct.length) this.widenDirect(value);
+      if (this.direct[value] === 0) this.direct[value] = this.append(bytes, start, end) + 1;
       return this.direct[value] - 1;
     }
-    const hash = hashBytes(bytes, start, end) | 0;
-    const slot = this.probe(hash, bytes, start, end);
-    if (this.slots[slot + 1] !== 0) return this.slots[slot + 1] - 1;
-    const position = this.append(bytes, start, end);
-    this.slots[slot] = hash;
-    this.slots[slot + 1] = position + 1;
-    if (++this.hashed > this.slots.length * 0.375) this.rehash();
-    return position;
+    return this.addHashed(hashBytes(bytes, start, end) | 0, bytes, start, end);
+  }
+
+  /** Replaces each of a batch's values with its id's position, adding the ids that are new in order. */
+  addBatch(bytes: Uint8Array, batch: IdBatch): void {
+    const { values, starts, ends, hashes, count } = batch;
+    if (batch.hasText) this.prefetch(bytes, batch);
+    let direct = this.direct;
+    for (let i = 0; i < count; i++) {
+      const value = values[i];
+      if (value < 0) {
+        values[i] = this.addHashed(hashes[i], bytes, starts[i], ends[i]);
+        continue;
+      }
+      if (value >= direct.length || direct[value] === 0) {
+        this.addNumber(value);
+        direct = this.direct;
+      }
+      values[i] = direct[value] - 1;
+    }
   }
 
   findBytes(bytes: Uint8Array, start: number, end: number): number {
     const value = directValue(bytes, start, end);
-    if (value >= 0) return this.direct[value] - 1;
+    if (value >= 0) return value < this.direct.length ? this.direct[value] - 1 : -1;
     return this.slots[this.probe(hashBytes(bytes, start, end) | 0, bytes, start, end) + 1] - 1;
   }
 
@@ -83,6 +105,40 @@ export class IdTable {
     this.text = new Uint8Array(0);
     this.offsets = new Uint32Array(0);
     this.slots = this.direct = new Int32Array(0);
+  }
+
+  private addHashed(hash: number, bytes: Uint8Array, start: number, end: number): number {
+    const slot = this.probe(hash, bytes, start, end);
+    if (this.slots[slot + 1] !== 0) return this.slots[slot + 1] - 1;
+    const position = this.append(bytes, start, end);
+    this.slots[slot] = hash;
+    this.slots[slot + 1] = position + 1;
+    if (++this.hashed > this.slots.length * 0.375) this.rehash();
+    return position;
+  }
+
+  /** Hashes a batch. A lookup is three cache misses in a chain; taken a link at a time, a batch's misses overlap. */
+  private prefetch(bytes: Uint8Array, { values, starts, ends, hashes, links, count }: IdBatch): void {
+    const { slots, offsets, text } = this;
+    const mask = slots.length - 2;
+    for (let i = 0; i < count; i++) hashes[i] = values[i] < 0 ? hashBytes(bytes, starts[i], ends[i]) : 0;
+    for (let i = 0; i < count; i++) links[i] = slots[((hashes[i] << 1) & mask) + 1];
+    for (let i = 0; i < count; i++) links[i] = offsets[links[i]];
+    for (let i = 0; i < count; i++) links[i] = text[links[i] > 0 ? links[i] - 1 : 0];
+  }
+
+  private addNumber(value: number): void {
+    if (value >= this.direct.length) this.widenDirect(value);
+    const { spelling } = this;
+    let start = 8;
+    for (let rest = value; rest > 0 || start === 8; rest = (rest / 10) | 0) spelling[--start] = 48 + (rest % 10);
+    this.direct[value] = this.append(spelling, start, 8) + 1;
+  }
+
+  private widenDirect(value: number): void {
+    const wider = new Int32Array(2 ** (32 - Math.clz32(value)));
+    wider.set(this.direct);
+    this.direct = wider;
   }
 
   private spell(id: string): number {
