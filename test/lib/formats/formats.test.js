@@ -1,0 +1,144 @@
+import test from 'ava';
+import { parquetWriteBuffer } from 'hyparquet-writer';
+import iconv from 'iconv-lite';
+import { SAMPLES } from '../../support/format-samples.js';
+import { loadText, refuses } from '../../support/tables.js';
+
+const ends = (edges) => edges.map((edge) => edge.replace(/\w+:/g, '').split('-').sort().join('-'));
+
+for (const [name, text] of Object.entries(SAMPLES)) {
+  test(`${name} gives the same weighted path however it is saved`, async (t) => {
+    const byContent = /\.(graph|adjlist)$/.test(name) ? name : 'data';
+    for (const [as, contents] of [
+      [name, text],
+      [byContent, `\ufeff${text.replaceAll('\n', '\r\n')}`],
+      [byContent, iconv.encode(text.replaceAll('\n', '\r'), 'utf-16le', { addBOM: true })],
+    ]) {
+      const graph = await loadText(as, contents);
+      t.deepEqual(ends(graph.edges), ['1-2', '2-3']);
+      if (!/\.(nt|adjlist)$/.test(name)) t.deepEqual(graph.edge.weight, [5, 7]);
+    }
+  });
+}
+
+test('adjacency lists keep a vertex that stands alone', async (t) => {
+  t.like(await loadText('g', '# note\n1 2 3\n4\n', { format: 'adjlist' }), { ids: ['1', '2', '3', '4'], edges: ['1-2', '1-3'] });
+});
+
+test('Matrix Market declares vertices, direction and its length', async (t) => {
+  const text = '%MatrixMarket matrix coordinate pattern symmetric\n4 4 2\n2 1\n3 2\n';
+  t.like(await loadText('g.mtx', text), { ids: ['1', '2', '3', '4'], edges: ['2-1', '3-2'], directed: false });
+  t.deepEqual((await loadText('g.mtx', text, { directed: true })).edges, ['2-1', '1-2', '3-2', '2-3']);
+  const general = text.replace('symmetric', 'general');
+  t.true((await loadText('g.mtx', general)).directed);
+  t.false((await loadText('g.mtx', general, { undirected: true })).directed);
+  t.deepEqual((await loadText('g.mtx', general.replace('4 4', '3 2'))).edges, ['row:2-column:1', 'row:3-column:2']);
+  await refuses(t, loadText('g.mtx', text.replace('4 4 2', '4 4 3')), /declares 3 entries but holds 2/);
+  await refuses(t, loadText('g.mtx', text.replace('2 1', '2 0')), /g.mtx:3: expected a vertex number from 1 to 4/);
+  await refuses(t, loadText('g.mtx', text.replace('4 4', '999999999 999999999')), /limit is 2\^29/);
+});
+
+test('each side of a bipartite KONECT graph is numbered from 1', async (t) => {
+  const graph = await loadText('out.x', '% bip unweighted\n1 1\n2 1\n');
+  t.like(graph, { ids: ['left:1', 'right:1', 'left:2'], vertex: { type: ['left', 'right', 'left'] } });
+  t.is(graph.edges.length, 2);
+});
+
+test('METIS has blank lines for isolated vertices, and must be symmetric', async (t) => {
+  t.like(await loadText('g.graph', '3 1\n\n3\n2\n'), { ids: ['1', '2', '3'], edges: ['2-3'] });
+  t.like(await loadText('g.graph', '2 1 11 2\n4 5 2 9\n6 7 1 9\n'), { vertex: { weight2: [5, 7] }, edge: { weight: [9] } });
+  await refuses(t, loadText('g.graph', '3 1\n2\n\n1\n'), /not listed at both its ends/);
+});
+
+test('Pajek mixes edges with arcs, in lists and matrices', async (t) => {
+  const graph = await loadText('g.net', '*Vertices 3\n1 "A a" 0.1 0.2\n*Edges\n1 2 4 c Blue\n*Arcslist\n3 1 2\n');
+  t.like(graph, { directed: true, edges: ['1-2', '2-1', '3-1', '3-2'], edge: { weight: [4, 4, undefined, undefined] } });
+  t.like(graph.vertex, { label: ['A a', undefined, undefined], y: [0.2] });
+  t.false((await loadText('g.net', '*Vertices 2\n*Arcs\n*Edges\n1 2\n')).directed);
+  t.deepEqual((await loadText('g.net', '*Vertices 2\n*Matrix\n0 0\n3 0\n')).edges, ['2-1']);
+});
+
+test('GML has entities, inner lists and repeated keys', async (t) => {
+  const node = 'node [ id 1 label "Zo&#235; &amp;\n[co]" graphics [ x 1.5 ] tag "a" tag "b" ]';
+  const graph = await loadText('g.gml', `graph [ directed 1 edge [ source 2 target 1 ] ${node} ]`);
+  t.like(graph, { directed: true, edges: ['2-1'] });
+  t.deepEqual(graph.vertex, { label: [undefined, 'Zoë &\n[co]'], 'graphics.x': [undefined, 1.5], tag: [undefined, ['a', 'b']] });
+  await refuses(t, loadText('g.gml', 'graph [\nnode [ id 1'), /g.gml:2: this "node" is never closed/);
+  await refuses(t, loadText('g.gml', `graph [ ${'a [ '.repeat(1000)}`), /nest more than 256 deep/);
+});
+
+test('GraphML needs no namespace, and keys have types and defaults', async (t) => {
+  const graph = await loadText(
+    'g.xml',
+    `<graphml><key id="k" for="node" attr.name="ok" attr.type="boolean"><default>true</default></key>
+     <key id="z" for="node" attr.name="zip" attr.type="string"/><graph edgedefault="directed">
+     <node id="a"/><node id="b"><data key="k"> true </data><data key="z">123</data></node>
+     <node id="c"><data key="k">false</data></node><edge source="a" target="b" directed="false"/></graph></graphml>`,
+  );
+  t.deepEqual(graph.vertex, { ok: [true, true, false], zip: [undefined, '123', undefined] });
+  t.deepEqual(graph.edges, ['a-b', 'b-a']);
+});
+
+test('XML entities are neither expanded nor fetched, and nesting is limited', async (t) => {
+  for (const entity of ['"lol"', 'SYSTEM "secret.txt"']) {
+    const text = `<!DOCTYPE graphml [<!ENTITY e ${entity}>]>\n<graphml><graph><node id="&e;"/></graph></graphml>`;
+    await refuses(t, loadText('g.graphml', text), /g.graphml:2: .*Entities are not expanded/);
+  }
+  await refuses(t, loadText('g.gexf', `<gexf>${'<a>'.repeat(1000)}`), /nest more than 256 deep/);
+  const latin = '<?xml version="1.0" encoding="ISO-8859-1"?><graphml><graph><node id="é"/></graph></graphml>';
+  t.deepEqual((await loadText('g.graphml', Buffer.from(latin, 'latin1'))).ids, ['é']);
+});
+
+test('GEXF has lists, defaults and an implied weight', async (t) => {
+  const graph = await loadText(
+    'g.gexf',
+    `<gexf><graph defaultedgetype="directed"><attributes class="node">
+     <attribute id="0" title="tags" type="liststring"/><attribute id="1" title="n" type="integer"><default>4</default></attribute>
+     </attributes><nodes><node id="a" label="A"><attvalues><attvalue for="0" value="x|y"/></attvalues></node></nodes>
+     <edges><edge source="a" target="a"/></edges></graph></gexf>`,
+  );
+  t.like(graph, { directed: true, vertex: { label: ['A'], tags: [['x', 'y']], n: [4] }, edge: { weight: [1] } });
+});
+
+test('N-Triples literals are attributes, and several make a list', async (t) => {
+  const graph = await loadText(
+    'g.nt',
+    `<x:a> <http://e/knows> _:b .\n_:b <http://e/name> "B\\u00e9"@fr .\n<x:a> <http://e/name> "A" .\n_:b <http://e/name> "B" .
+<x:a> <http://e/age> "42"^^<http://www.w3.org/2001/XMLSchema#integer> .\n`,
+  );
+  t.like(graph, { directed: true, edges: ['x:a-_:b'], edge: { type: ['knows'] } });
+  t.deepEqual(graph.vertex, { name: [['A'], ['Bé', 'B']], age: [42, undefined] });
+  await refuses(t, loadText('g.nt', '<x:a> <x:b> <x:c> .\n<x:a> oops\n'), /g.nt:2: /);
+});
+
+test('JSON Lines keeps bare integers exact, and strings as text', async (t) => {
+  const graph = await loadText(
+    'g.jsonl',
+    `{"source":9007199254740992,"target":9007199254740993,"n":9007199254740993,"zip":"12","at":{"day":"2024-01-02"}}
+{"id":9007199254740993,"tags":[1,2.5]}\n`,
+  );
+  t.deepEqual(graph.ids, ['9007199254740992', '9007199254740993']);
+  t.deepEqual(graph.edge, { n: [9007199254740993n], zip: ['12'], 'at.day': [new Date('2024-01-02')] });
+  t.deepEqual(graph.vertex, { tags: [undefined, [1, 2.5]] });
+  await refuses(t, loadText('g.jsonl', '{"source":1,"target":2}\n{"source":1}\n'), /g.jsonl:2: expected a source and a target/);
+  await refuses(t, loadText('g.jsonl', `{"a":${'['.repeat(9999)}}`), /nest more than 256 deep/);
+});
+
+test("D3's links count nodes from 0", async (t) => {
+  const text = JSON.stringify({ nodes: [{ name: 'a' }, { name: 'b' }], links: [{ source: 1, target: 0 }] }, null, 2);
+  t.like(await loadText('g.json', text), { edges: ['1-0'], vertex: { name: ['a', 'b'] } });
+});
+
+test('Parquet keeps its types over row groups', async (t) => {
+  const columns = { w: [0.5, null, 2], ok: [true, false, null], at: [new Date(5), null, new Date(7)] };
+  const columnData = [
+    { name: 'dst', data: [9007199254740993n, 2n, 3n], type: 'INT64' },
+    { name: 'src', data: ['a', 'b', 'a'], type: 'STRING' },
+    ...Object.entries(columns).map(([name, data]) => ({ name, data })),
+  ];
+  const bytes = Buffer.from(parquetWriteBuffer({ columnData, rowGroupSize: 2 }));
+  const graph = await loadText('data', bytes);
+  t.deepEqual(graph.edges, ['a-9007199254740993', 'b-2', 'a-3']);
+  t.deepEqual(graph.edge, { w: [0.5, undefined, 2], ok: [true, false, undefined], at: [new Date(5), undefined, new Date(7)] });
+  await refuses(t, loadText('g.parquet', bytes.subarray(0, 100)), /cannot be read as Parquet/);
+});
