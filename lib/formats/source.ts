@@ -52,7 +52,8 @@ function* plain(source: Source, chunkBytes: number, onRead?: (offset: number) =>
   try {
     const buffer = Buffer.allocUnsafeSlow(Math.min(chunkBytes, Math.max(KB, source.size)));
     for (let offset = 0, count; (count = readSync(descriptor, buffer, 0, buffer.length, offset)) > 0;) {
-      onRead?.((offset += count));
+      offset += count;
+      onRead?.(offset);
       yield buffer.subarray(0, count);
     }
   } finally {
