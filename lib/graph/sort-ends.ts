@@ -71,7 +71,7 @@ export async function* sortEnds(source: EndsSource, budget: number, task: Task):
 function splitRanges(counts: Uint32Array, words: number, width: number) {
   let total = counts.length;
   for (let v = 0; v < counts.length; v++) total += counts[v] * width;
-  const limit = total <= words ? total : Math.min(words / 2, Math.max(2 ** 22, total / 256));
+  const limit = total <= words ? total : Math.min(words / 2, Math.max(2 ** 20, total / 256));
   const starts = [0];
   let largest = 0;
   let widest = 0;
@@ -112,7 +112,9 @@ function placeRecords(records: Uint32Array, stride: number, { first, stops, entr
 
 /** Deals (vertex, entry, row) records to one run of pages for each range. */
 class Dealer {
-  private readonly rangeOf: Uint16Array;
+  /** The range of every 256th vertex. A table of them all would miss the CPU cache. */
+  private readonly rangeNear: Uint32Array;
+  private readonly starts: Uint32Array;
   private readonly pageWords: number;
   private readonly used: Uint32Array;
   private readonly pageCounts: Uint32Array;
@@ -125,8 +127,9 @@ class Dealer {
     budget: number,
   ) {
     const ranges = starts.length - 1;
-    this.rangeOf = new Uint16Array(starts[ranges]);
-    for (let range = 0; range < ranges; range++) this.rangeOf.fill(range, starts[range], starts[range + 1]);
+    this.starts = Uint32Array.from(starts);
+    this.rangeNear = new Uint32Array(Math.ceil(starts[ranges] / 256));
+    for (let range = 0; range < ranges; range++) this.rangeNear.fill(range, Math.ceil(starts[range] / 256), Math.ceil(starts[range + 1] / 256));
     this.pageWords = stride * Math.max(256, Math.min(2 ** 15, Math.floor(budget / 16 / stride / ranges)));
     this.buffers = new Uint32Array(ranges * this.pageWords);
     this.used = new Uint32Array(ranges);
@@ -149,7 +152,8 @@ class Dealer {
   }
 
   private add(vertex: number, entry: number, row: number): void {
-    const range = this.rangeOf[vertex];
+    let range = this.rangeNear[vertex >>> 8];
+    while (vertex >= this.starts[range + 1]) range++;
     const at = range * this.pageWords + this.used[range];
     this.buffers[at] = vertex;
     this.buffers[at + 1] = entry;
