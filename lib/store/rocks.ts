@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import { setTimeout } from 'node:timers/promises';
 import { DamageError, InputError, RunError, explainWriteError, messageOf } from '../errors.js';
 import { KB, MB } from '../sizes.js';
+import { checkTableFiles } from './check-table-files.js';
 
 /** A write to one key. Without a value it deletes the key. */
 export interface Change {
@@ -37,7 +38,7 @@ interface Level {
 
 const READ_ATTEMPTS = 6;
 
-/** One RocksDB database, with text keys. This is the only file that knows the rocksdb package. */
+/** One RocksDB database, with text keys. This is the only file that imports the rocksdb package. */
 export class Rocks {
   private closing?: Promise<void>;
 
@@ -65,6 +66,7 @@ export class Rocks {
   }
 
   private static async open(path: string, options: object): Promise<Rocks> {
+    checkTableFiles(path);
     const rocks = new Rocks(path, createLevel(path));
     await rocks.call((done) => rocks.level.open({ cacheSize: 0, blockSize: 4 * KB, ...options }, done));
     return rocks;
