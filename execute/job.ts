@@ -1,4 +1,5 @@
 import type { Query } from '../extract/query/load-query.js';
+import type { Selection } from '../extract/query/query.js';
 import type { Graph } from '../lib/graph/graph.js';
 import type { Task } from '../lib/task.js';
 import type { PlanOptions } from './plan.js';
@@ -56,6 +57,8 @@ export interface Job {
   task: Task;
   /** Opens the graph. The run closes it. */
   openGraph(): Promise<Graph>;
+  /** Evaluates the query on the graph. */
+  select(): Promise<Selection>;
 }
 
 /** What a run ends with. */

@@ -1,4 +1,3 @@
-import { select } from '../extract/query/select.js';
 import { InputError } from '../lib/errors.js';
 import { checkChoice } from '../lib/suggest.js';
 import { leadColumns } from './bin/subgraph-runner.js';
@@ -11,7 +10,7 @@ import { Results } from './results/results.js';
 
 /** Plans a subgraph program's bins, and has executors on this machine run them. */
 export async function runSubgraphs(job: Job): Promise<Outcome> {
-  const { program, query, options, task } = job;
+  const { program, options, task } = job;
   const settings = checkPacking(options);
   const { threads, heapBytes, idleBytes } = firstExecutor(task);
   const pool = new ExecutorPool({ program: programSettings(job), threads, heapBytes }, task);
@@ -20,7 +19,7 @@ export async function runSubgraphs(job: Job): Promise<Outcome> {
     const graph = await job.openGraph();
     const planPath = task.scratchPath('plan');
     const { plan, overhead } = await task.phase('plan', async () => {
-      const selection = await select(query, graph, task);
+      const selection = await job.select();
       return {
         plan: await makePlan(graph, selection, settings, planPath, task),
         overhead: executorBytes(graph, selection),

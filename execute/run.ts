@@ -1,4 +1,5 @@
 import { loadQuery } from '../extract/query/load-query.js';
+import { select } from '../extract/query/select.js';
 import { InputError } from '../lib/errors.js';
 import type { Graph } from '../lib/graph/graph.js';
 import { type GraphSource, openSource } from '../lib/graph/open-graph.js';
@@ -32,7 +33,14 @@ export async function withJob<T>(
   const openGraph = async (): Promise<Graph> =>
     (graph ??= await openSource(source, { ...options, attributes: query.attributes }, task));
   try {
-    return await work({ program, query, options, task, openGraph });
+    return await work({
+      program,
+      query,
+      options,
+      task,
+      openGraph,
+      select: async () => select(query, await openGraph(), task),
+    });
   } finally {
     await graph?.close();
   }

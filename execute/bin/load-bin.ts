@@ -79,7 +79,7 @@ export class BinLoader {
       subgraphCount: contents.subgraphs.length,
       indexes: arena.put(contents.subgraphs),
       roots: arena.put(contents.roots.map((vertex) => this.numberOf(vertex))),
-      listed: contents.members && this.addMemberLists(contents.members, contents.subgraphs.length),
+      listed: contents.members && this.addMemberLists(contents.members, contents),
       groupNames: contents.groupNames,
       ids: await this.addColumn(graph.ids, positions),
       vertexColumns: await this.addColumns(graph.vertexColumns, keep.vertex, positions),
@@ -170,11 +170,13 @@ export class BinLoader {
     return { lists, numbers, count };
   }
 
-  private addMemberLists(lists: NonNullable<BinContents['members']>, count: number): number {
+  private addMemberLists(lists: NonNullable<BinContents['members']>, { subgraphs, roots }: BinContents): number {
     const { arena } = this;
-    const table = arena.take(4 * count);
+    const table = arena.take(4 * subgraphs.length);
     let subgraph = 0;
     for (const { levels, truncated } of lists) {
+      // A bitmap sorts a pair, whose order matters.
+      if (roots.length > 0 && levels[0].length === 2) levels[0] = roots.subarray(2 * subgraph, 2 * subgraph + 2);
       const at = arena.take(4 * levels.reduce((sum, level) => sum + 1 + level.length, 2));
       const { words } = arena;
       words[table / 4 + subgraph++] = at;
