@@ -36,6 +36,25 @@ export { type ImportOptions, importGraph } from './lib/store/import-graph.js';
 export { type StoreInfo, info } from './lib/store/info.js';
 export { type VerifyReport, verify } from './lib/store/verify.js';
 
+// Kafka
+export type { IngestOptions } from './execute/follow/ingest-options.js';
+export { ingest } from './execute/follow/ingest.js';
+export type { IngestStatus } from './lib/ingest/topic-options.js';
+export { type RejectedMessage, rejectedMessages } from './lib/log/rejected-messages.js';
+
+// Searches and partitions
+export { type PartitionOptions, type PartitionStats, partition } from './execute/partition/partition.js';
+export { type OracleOptions, type OracleStats, buildOracle } from './execute/search/build-oracle.js';
+export {
+  type Distance,
+  type DistanceOptions,
+  type GraphHandle,
+  type NearOptions,
+  type OpenGraphOptions,
+  type PathOptions,
+  openGraph,
+} from './execute/search/open-graph.js';
+
 // Every job
 export { DamageError, InputError, ProgramError, RunError } from './lib/errors.js';
 export type { Progress, TaskOptions } from './lib/task.js';

@@ -12,6 +12,8 @@ import type { VertexStats } from './vertex/run-state.js';
 
 export interface RunOptions extends PlanOptions {
   params?: Params;
+  /** A store's earlier version: only the roots whose subgraphs may have changed since then are run. */
+  since?: number;
   /** Seconds that the program may spend on one subgraph. */
   timeout?: number;
   /** What to do when the program fails on a subgraph. Default: stop. */
@@ -43,6 +45,8 @@ export interface RunStats extends Partial<VertexStats> {
   /** The store's version that the rows describe. */
   version?: number;
   saved?: Saved;
+  /** With `since`: the roots whose earlier rows, if any, are to be dropped with nothing in their place. */
+  removed?: string[];
   /** Wall time by phase. */
   seconds: Record<string, number>;
   /** Inside the `execute` phase, summed over executors. */

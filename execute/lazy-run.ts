@@ -16,6 +16,7 @@ export interface Run<Stats, R = Row> extends AsyncIterable<R> {
 export function lazyRun<Stats, R = Row>(
   options: TaskOptions,
   compute: (task: Task) => Promise<{ results: Results; stats: Stats }>,
+  leastMemory?: number,
 ): Run<Stats, R> {
   let stats: Stats | undefined;
   return {
@@ -24,7 +25,7 @@ export function lazyRun<Stats, R = Row>(
     },
 
     async *[Symbol.asyncIterator]() {
-      const task = new Task(options);
+      const task = new Task(options, leastMemory);
       try {
         const computed = await compute(task);
         stats = computed.stats;
@@ -45,12 +46,15 @@ export function lazyRun<Stats, R = Row>(
 
     async write(destination, writeOptions = {}) {
       const format = formatOf(destination, writeOptions);
-      return Task.run(options, (task) =>
-        writeOutput(destination, async (write) => {
-          const computed = await compute(task);
-          await task.phase('write', () => writeResults(computed.results, write, { ...writeOptions, format }, task));
-          return (stats = computed.stats);
-        }),
+      return Task.run(
+        options,
+        (task) =>
+          writeOutput(destination, async (write) => {
+            const computed = await compute(task);
+            await task.phase('write', () => writeResults(computed.results, write, { ...writeOptions, format }, task));
+            return (stats = computed.stats);
+          }),
+        leastMemory,
       );
     },
   };

@@ -11,7 +11,7 @@ import { type GraphSource, openSource } from '../lib/graph/open-graph.js';
 import { type Size, checkInteger, formatCount, formatSize, parseSize } from '../lib/sizes.js';
 import { checkChoice } from '../lib/suggest.js';
 import { Task, type TaskOptions } from '../lib/task.js';
-import { executorBytes, firstExecutor, largestBin } from './resources.js';
+import { LEAST_RUN_MEMORY, executorBytes, firstExecutor, largestBin } from './resources.js';
 
 export interface PackingOptions {
   /** The most that one bin may take. Default: what `memory` leaves room for. */
@@ -27,22 +27,26 @@ export interface PlanOptions extends TaskOptions, FileOptions, QueryOptions, Pac
 
 /** Packs a query's subgraphs, and reports the bins without running anything. */
 export function plan(source: GraphSource, options: PlanOptions = {}): Promise<PlanReport> {
-  return Task.run(options, async (task) => {
-    const settings = { ...checkPacking(options), measure: true };
-    task.reserved = firstExecutor(task).idleBytes;
-    const query = await loadQuery(options);
-    const graph = await openSource(source, { ...options, attributes: query.attributes }, task);
-    try {
-      const selection = await select(query, graph, task);
-      const description = await task.phase('plan', () =>
-        makePlan(graph, selection, settings, task.scratchPath('plan'), task),
-      );
-      const { subgraphs, oversized, replication, binSize, packing, bins, largest } = description;
-      return { subgraphs, oversized, replication, binSize, packing, bins, largest };
-    } finally {
-      await graph.close();
-    }
-  });
+  return Task.run(
+    options,
+    async (task) => {
+      const settings = { ...checkPacking(options), measure: true };
+      task.reserved += firstExecutor(task).idleBytes;
+      const query = await loadQuery(options);
+      const graph = await openSource(source, { ...options, attributes: query.attributes }, task);
+      try {
+        const selection = await select(query, graph, task);
+        const description = await task.phase('plan', () =>
+          makePlan(graph, selection, settings, task.scratchPath('plan'), task),
+        );
+        const { subgraphs, oversized, replication, binSize, packing, bins, largest } = description;
+        return { subgraphs, oversized, replication, binSize, packing, bins, largest };
+      } finally {
+        await graph.close();
+      }
+    },
+    LEAST_RUN_MEMORY,
+  );
 }
 
 export function checkPacking({ binSize, maxSubgraphs, packing, oversized = 'stop' }: PackingOptions): PlanSettings {

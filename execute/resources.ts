@@ -11,6 +11,8 @@ import type { Task } from '../lib/task.js';
 /** A bin and its threads' scratch share a WebAssembly memory, which stops at 4 GB. */
 const LARGEST_BIN = 2.5 * GB;
 const LEAST_ROOM = 8 * MB;
+/** A parent, and an executor with one thread. */
+export const LEAST_RUN_MEMORY = 2 * PROCESS_BYTES + THREAD_BYTES + LEAST_ROOM;
 /** Of an executor's room, the part for its bin. The rest is for the adjacency lists that its threads build. */
 const BIN_SHARE = 0.8;
 /** The arrays with which an executor numbers a bin's vertices. */
@@ -26,7 +28,6 @@ export interface Staffing {
 
 /** What is known before the graph is open: the first executor's threads, and what it holds while it waits. */
 export function firstExecutor({ memory, workers }: Task): { threads: number; heapBytes: number; idleBytes: number } {
-  requireMemory(memory, 2 * PROCESS_BYTES + THREAD_BYTES + LEAST_ROOM, 'a run');
   const spare = memory - 2 * PROCESS_BYTES;
   const threads = Math.max(1, Math.min(workers, Math.floor((0.4 * spare) / THREAD_BYTES)));
   const heapBytes = Math.round(Math.min(4 * GB, Math.max(THREAD_BYTES, (0.5 * spare) / threads)));
@@ -34,9 +35,11 @@ export function firstExecutor({ memory, workers }: Task): { threads: number; hea
 }
 
 /** What an executor holds besides its bin and its threads. */
-export function executorBytes(graph: Pick<Graph, 'size' | 'rowLimit'>, selection: Selection): number {
+export function executorBytes(graph: Graph, selection: Selection): number {
   const touched = Math.min(graph.size, 1000 * selection.seeds.length);
-  return PROCESS_BYTES + LOADER_BYTES_PER_VERTEX * touched + (selection.rows ? graph.rowLimit / 4 : 0);
+  // A log that is laid over the blocks is held by the parent too.
+  const logBytes = 2 * (graph.residentBytes ?? 0);
+  return PROCESS_BYTES + logBytes + LOADER_BYTES_PER_VERTEX * touched + (selection.rows ? graph.rowLimit / 4 : 0);
 }
 
 /** The largest bin that one executor with all the threads has room for. */

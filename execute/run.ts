@@ -7,6 +7,7 @@ import type { Task } from '../lib/task.js';
 import type { Job, Outcome, RunOptions, RunStats } from './job.js';
 import { type Run, lazyRun } from './lazy-run.js';
 import { loadProgram } from './program/load-program.js';
+import { LEAST_RUN_MEMORY } from './resources.js';
 import type { Results } from './results/results.js';
 import { runSubgraphs } from './run-subgraphs.js';
 
@@ -15,7 +16,7 @@ import { runSubgraphs } from './run-subgraphs.js';
  * Rows come in the order in which their roots first appear in the graph's input.
  */
 export function run(program: string, source: GraphSource, options: RunOptions = {}): Run<RunStats> {
-  return lazyRun(options, (task) => withJob(program, source, options, task, compute));
+  return lazyRun(options, (task) => withJob(program, source, options, task, compute), LEAST_RUN_MEMORY);
 }
 
 /** Loads the program and the query, which are quick to refuse, and leaves the graph to be opened when it is needed. */
@@ -48,8 +49,7 @@ export async function withJob<T>(
 
 async function compute(job: Job): Promise<{ results: Results; stats: RunStats }> {
   const { program, options, task } = job;
-  const runJob = program.definition.kind === 'vertex' ? runWholeGraph : runSubgraphs;
-  const { results, stats } = options.save ? await runAndSave(job, runJob) : await runJob(job);
+  const { results, stats } = await (options.save ? runAndSave(job) : runJob(job));
   const { ref } = await job.openGraph();
   return {
     results,
@@ -69,16 +69,23 @@ async function compute(job: Job): Promise<{ results: Results; stats: RunStats }>
   };
 }
 
+async function runJob(job: Job): Promise<Outcome> {
+  const { since } = job.options;
+  if (job.program.definition.kind === 'vertex') return runWholeGraph(job);
+  return since === undefined ? runSubgraphs(job) : (await import('./run-since.js')).runSince(job, since, runSubgraphs);
+}
+
 async function runWholeGraph(job: Job): Promise<Outcome> {
-  const { timeout, onError } = job.options;
-  const given = { '--timeout': timeout, '--on-error skip': onError === 'skip' || undefined };
+  const { timeout, onError, since } = job.options;
+  const given = { '--timeout': timeout, '--since': since, '--on-error skip': onError === 'skip' || undefined };
   const [flag] = Object.entries(given).find(([, value]) => value !== undefined) ?? [];
   if (flag)
     throw new InputError(`${job.program.name} runs on the whole graph, and ${flag} is for subgraphs. Leave it out.`);
   return (await import('./vertex/run-vertex-program.js')).runVertexProgram(job);
 }
 
-async function runAndSave(job: Job, runJob: (job: Job) => Promise<Outcome>): Promise<Outcome> {
+async function runAndSave(job: Job): Promise<Outcome> {
+  if (job.options.since !== undefined) throw new InputError('--save needs every root, so it cannot go with --since.');
   if (job.query.shape.kind !== 'roots')
     throw new InputError('--save needs a row for each vertex, so the query must have roots.');
   const { saveResults } = await import('./results/save-results.js');

@@ -42,16 +42,19 @@ export class Task {
   private lastPause = performance.now();
   private scratch?: { path: string; files: number; withdraw: () => void };
 
-  constructor(private readonly options: TaskOptions = {}) {
+  constructor(
+    private readonly options: TaskOptions = {},
+    leastMemory = LEAST_MEMORY,
+  ) {
     this.memory = options.memory === undefined ? defaultMemory() : parseSize(options.memory, '--memory');
+    requireMemory(this.memory, leastMemory, 'any graph');
     this.workers = checkInteger(options.workers ?? availableParallelism(), '--workers', 1, 1024);
     this.signal = options.signal;
   }
 
   /** Runs `work` with a new task, and removes its scratch files however it ends. */
-  static async run<T>(options: TaskOptions, work: (task: Task) => Promise<T>): Promise<T> {
-    const task = new Task(options);
-    requireMemory(task.memory, LEAST_MEMORY, 'any graph');
+  static async run<T>(options: TaskOptions, work: (task: Task) => Promise<T>, leastMemory?: number): Promise<T> {
+    const task = new Task(options, leastMemory);
     try {
       return await work(task);
     } finally {

@@ -3,9 +3,12 @@ import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { InputError, RunError } from 'vicinity';
 import { registerGenerate } from './commands/generate.js';
+import { registerIngest } from './commands/ingest.js';
+import { registerPartition } from './commands/partition.js';
 import { registerPlan } from './commands/plan.js';
 import { registerPrograms } from './commands/programs.js';
 import { registerRun } from './commands/run.js';
+import { registerSearch } from './commands/search.js';
 import { registerStore } from './commands/store.js';
 
 const { version } = JSON.parse(readFileSync(new URL('../../../package.json', import.meta.url), 'utf8')) as {
@@ -27,7 +30,17 @@ To start:
   vicinity generate communities --out edges.txt
   vicinity run lcc edges.txt --out lcc.csv`,
   );
-for (const register of [registerRun, registerPlan, registerPrograms, registerStore, registerGenerate]) register(cli);
+for (const register of [
+  registerRun,
+  registerPlan,
+  registerPrograms,
+  registerStore,
+  registerIngest,
+  registerSearch,
+  registerPartition,
+  registerGenerate,
+])
+  register(cli);
 
 // A reader that has seen enough, such as `head`, closes the pipe. That is no fault.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

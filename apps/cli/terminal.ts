@@ -34,6 +34,13 @@ export class Terminal {
     process.stderr.write(`${text}\n`);
   }
 
+  /** Draws a line that the next one replaces. For a terminal only. */
+  status(line: string): void {
+    if (this.quiet) return;
+    process.stderr.write(`\r${line.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
+    this.drawn = true;
+  }
+
   clear(): void {
     if (this.drawn) process.stderr.write('\r\x1b[K');
     this.drawn = false;
@@ -56,8 +63,7 @@ export class Terminal {
       const left = spent > 0.3 && gained > 0 ? `, ${duration((spent * Math.max(0, total - done)) / gained)} left` : '';
       line = `${phase} [${'#'.repeat(Math.round(share * BAR_WIDTH)).padEnd(BAR_WIDTH, '.')}] ${Math.floor(100 * share)}%${left}`;
     }
-    process.stderr.write(`\r${line.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
-    this.drawn = true;
+    this.status(line);
   }
 }
 

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { type RunOptions, type RunStats, run } from 'vicinity';
+import { InputError, type RunOptions, type RunStats, run } from 'vicinity';
 import { addFileFlags } from '../file-flags.js';
 import {
   type RowFlags,
@@ -18,6 +18,7 @@ import { count } from '../text.js';
 interface Flags extends RunOptions, RowFlags {
   param?: Record<string, string>;
   stats?: string;
+  removed?: string;
   quiet?: boolean;
 }
 
@@ -40,15 +41,26 @@ Examples:
     )
     .action((program: string, graph: string[], flags: Flags) =>
       withTerminal(flags, async (terminal) => {
+        if (flags.removed !== undefined && flags.since === undefined)
+          throw new InputError('--removed goes with --since.');
+        const writeRemoved = reportFile(flags.removed, '--removed');
         const writeStats = reportFile(flags.stats, '--stats');
         const stats = await run(program, graph, { ...flags, ...terminal.hooks, params: flags.param }).write(
           ...rowTarget(flags),
         );
         writeStats(`${JSON.stringify(stats, undefined, 2)}\n`);
+        writeRemoved((stats.removed ?? []).map((id) => `${id}\n`).join(''));
         summarize(stats, terminal);
       }),
     );
   addQueryFlags(command);
+  addGroup(command, 'The query:', [
+    new Option(
+      '--since <version>',
+      "only the roots whose subgraphs may have changed since a store's version",
+    ).argParser(number),
+    new Option('--removed <file>', 'with --since, write the ids of the roots that now have no rows'),
+  ]);
   addProgramFlags(command);
   addRowFlags(command);
   addGroup(command, 'The program:', [
@@ -86,6 +98,11 @@ function summarize(stats: RunStats, terminal: Terminal): void {
     terminal.warn(`Skipped ${count(failures.length, 'subgraph')} on which ${stats.program} failed:`);
     for (const { id, message } of failures.slice(0, FAILURES_SHOWN)) terminal.warn(`  ${id}: ${message}`);
     if (failures.length > FAILURES_SHOWN) terminal.warn('  --stats lists them all.');
+  }
+  const { removed = [] } = stats;
+  if (removed.length > 0) {
+    const more = removed.length > 10 ? ', ... (--removed FILE lists them all)' : '';
+    terminal.warn(`${count(removed.length, 'root')} removed: ${removed.slice(0, 10).join(', ')}${more}`);
   }
   const resumed = stats.binsResumed > 0 ? ` (${count(stats.binsResumed)} resumed)` : '';
   const work =
