@@ -155,7 +155,7 @@ function dealTickets(vertexAt: Uint32Array, present: Bitmap | undefined, seed: n
 async function rankIds(graph: Graph, tickets: Uint32Array, task: Task): Promise<Uint32Array> {
   graph.resetCache(0);
   task.reclaim();
-  const order = await IdOrder.load(graph, 12 * graph.size, task);
+  const order = await IdOrder.load(graph, task);
   const vertexAt = await graph.array('vertex');
   const positions = new Uint32Array(graph.size);
   let count = 0;

@@ -28,12 +28,12 @@ export class IdOrder {
     for (let p = 0; p < length; p++) this.keys[p] = integerKey(text, offsets[p], offsets[p + 1]);
   }
 
-  /** `held` is the memory that the caller has in use. */
-  static async load(graph: Graph, held: number, task: Task): Promise<IdOrder> {
-    task.require(
-      held + Math.max(loadingBytes(graph, graph.ids), graph.ids.bytes + 28 * graph.size),
-      'ordering the ids',
-    );
+  /** The most that loading and sorting hold at once. */
+  static bytesFor(graph: Graph): number {
+    return Math.max(loadingBytes(graph, graph.ids), graph.ids.bytes + 28 * graph.size);
+  }
+
+  static async load(graph: Graph, task: Task): Promise<IdOrder> {
     const ids = await loadColumn(graph, graph.ids);
     task.reclaim();
     return new IdOrder(ids);

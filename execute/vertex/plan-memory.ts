@@ -4,6 +4,7 @@ import { MB } from '../../lib/sizes.js';
 import type { Task } from '../../lib/task.js';
 import { VERTEX_WORK } from './access-chooser.js';
 import type { VertexProgram } from './define-vertex-program.js';
+import { IdOrder } from './id-order.js';
 
 /** Two outboxes, two flags, a ticket, a list's length and place, and a seek's two queues. */
 const ENGINE_BYTES = 16 + 2 + 4 + 4 + 4 + 8;
@@ -50,7 +51,11 @@ export function planMemory(program: VertexProgram, graph: Graph, extras: Extras,
     (graph.residentBytes ?? 0) +
     perEntry * extras.longestList +
     (extras.filtersRows ? graph.rowLimit / 4 : 0);
-  task.require(fixed + perThread, `the state of this graph's vertices`);
+  // Ids are ordered before and after the supersteps, while the state is held but the engine's arrays are not.
+  const labels = Object.keys(program.labels ?? {}).length;
+  const ordering = labels > 0 || program.uses?.includes('idRank') ? IdOrder.bytesFor(graph) : 0;
+  const besideSupersteps = ordering + (12 + 4 * labels - ENGINE_BYTES) * graph.size;
+  task.require(fixed + Math.max(perThread, besideSupersteps), `the state of this graph's vertices`);
 
   const room = task.budget - fixed;
   const work = VERTEX_WORK * graph.size + 2 * graph.edgeCount;

@@ -74,7 +74,8 @@ export class SuperstepLoop {
     let now = performance.now();
     let progressAt = now;
     let checkpointAt = now + CHECKPOINT_MS;
-    const blocksWanted = (): number => seeker.blocksWanted(run.superstep);
+    const blocksWanted = (): number =>
+      run.tally.senders === job.vertexCount ? this.blockCount : seeker.blocksWanted(run.superstep);
     while (!run.finished && job.stop[0] === 0) {
       const step = this.prepare();
       if (!step) break;

@@ -28,8 +28,7 @@ export async function writeVertexRows(
     return program.result ? program.result(view, view.step) : stateRow(view.state, columns);
   };
   const columns = program.columns ?? [];
-  const held = data.state.byteLength + graph.size * (20 + 4 * Object.keys(program.labels ?? {}).length);
-  const order = program.labels && (await IdOrder.load(graph, held, task));
+  const order = program.labels && (await IdOrder.load(graph, task));
   const vertexAt = await graph.array('vertex');
   const labels: Labels = order ? findLabels(program, data, order, vertexAt, rowOf) : new Map();
   view.vertex = NO_VERTEX;
