@@ -33,15 +33,15 @@ export class BinAttributes {
   }
 
   ofVertex(vertex: number, name: string): Value | undefined {
-    const column = this.vertexColumns.get(name) ?? notLoaded('vertex', name, this.vertexNames);
+    const column = this.vertexColumns.get(name) ?? findAlike('vertex', name, this.vertexColumns, this.vertexNames);
     return column.get(this.slot(vertex));
   }
 
   /** The value on each row between two vertices: only those from `source` to `target` if the bin is directed. */
   ofEdge(source: number, target: number, name: string): (Value | undefined)[] {
     const { words, bin } = this;
-    const column = this.edgeColumns.get(name);
-    if (!column || !bin.edgeRows) return notLoaded('edge', name, this.edgeNames);
+    const column = this.edgeColumns.get(name) ?? findAlike('edge', name, this.edgeColumns, this.edgeNames);
+    if (!bin.edgeRows) return [];
     const lower = Math.min(source, target);
     const list = words[(bin.edgeRows.lists >>> 2) + Math.max(source, target)] >>> 2;
     let from = 0;
@@ -61,7 +61,14 @@ export class BinAttributes {
   }
 }
 
-function notLoaded(kind: string, name: string, loaded: readonly string[]): never {
+/** The only column whose name differs in letter case alone, as in queries. It is entered under this spelling too. */
+function findAlike(kind: string, name: string, columns: Map<string, BinColumn>, loaded: readonly string[]): BinColumn {
+  const alike = loaded.filter((other) => other.toLowerCase() === String(name).toLowerCase());
+  const column = alike.length === 1 && columns.get(alike[0]);
+  if (column) {
+    columns.set(name, column);
+    return column;
+  }
   const hint = suggest(String(name), loaded);
   throw new RangeError(`No ${kind} attribute "${name}" is loaded. ${hint} If the graph has it, list it under "keep".`);
 }

@@ -98,10 +98,11 @@ export class SubgraphRunner {
   }
 }
 
-function checkRow(row: unknown): Row {
+/** `step` is the program's function that gave the row. */
+export function checkRow(row: unknown, step = 'run'): Row {
   if (typeof row === 'object' && row !== null && !Array.isArray(row)) return row as Row;
   const shown = Array.isArray(row) ? 'a nested array' : row === null ? 'null' : `a ${typeof row}`;
   throw new TypeError(
-    `run() must return a row such as { count: 3 }, an array of rows or nothing, but it gave ${shown}.`,
+    `${step}() must return a row such as { count: 3 }, an array of rows or nothing, but it gave ${shown}.`,
   );
 }

@@ -1,3 +1,4 @@
+import type { AbstractGraph } from 'graphology-types';
 import type { Direction } from '../../extract/query/query.js';
 import { grown, lowerBound } from '../../lib/arrays.js';
 import type { Value } from '../../lib/columns/column.js';
@@ -7,6 +8,7 @@ import type { BinAttributes } from './bin-attributes.js';
 import type { Bin, Scratch } from './bin.js';
 import type { ListPlace, LocalLists } from './local-lists.js';
 import type { Adjacency, Subgraph } from './subgraph.js';
+import { toGraphology } from './to-graphology.js';
 
 const DIRECTIONS: Record<Direction, number> = { both: BOTH, out: OUT, in: IN };
 const ROOTS = [[], [0], [0, 1], [0, 0]].map((roots) => Object.freeze(roots));
@@ -143,6 +145,21 @@ export class SubgraphView implements Subgraph {
     return this.directed ? this.#length(v, IN) : this.degree(v);
   }
 
+  graphDegree(v: number): number {
+    const { bin, words } = this.#parts;
+    if (bin.degrees === undefined) {
+      throw new RangeError('graphDegree() needs "requires: { graphDegrees: true }" in the program.');
+    }
+    let degree = words[(bin.degrees >>> 2) + this.#inBin(v)];
+    // A root that fails the filter is not in the stored counts, but it belongs to its own subgraph.
+    for (let root = 0; root < this.#rootCount; root++) {
+      const bit = this.#inBin(root) * (bin.directed ? 2 : 1);
+      const excluded = (words[(bin.excluded >>> 2) + (bit >>> 5)] >>> bit) & 1;
+      if (excluded && (this.hasEdge(root, v) || this.hasEdge(v, root))) degree++;
+    }
+    return degree;
+  }
+
   hasEdge(u: number, v: number): boolean {
     this.#check(u);
     this.#check(v);
@@ -177,6 +194,10 @@ export class SubgraphView implements Subgraph {
 
   edgeAttrs<T extends Value = Value>(u: number, v: number, name: string): (T | undefined)[] {
     return this.#parts.attributes.ofEdge(this.#inBin(u), this.#inBin(v), name) as (T | undefined)[];
+  }
+
+  toGraphology(): AbstractGraph {
+    return toGraphology(this);
   }
 
   #check(v: number): void {

@@ -1,3 +1,4 @@
+import type { AbstractGraph } from 'graphology-types';
 import type { Direction } from '../../extract/query/query.js';
 import type { Value } from '../../lib/columns/column.js';
 
@@ -37,6 +38,11 @@ export interface Subgraph {
   degree(v: number): number;
   outDegree(v: number): number;
   inDegree(v: number): number;
+  /**
+   * The neighbors of `v` in the whole graph, after the query's filters, whether or not the subgraph holds them.
+   * The program must say `requires: { graphDegrees: true }`.
+   */
+  graphDegree(v: number): number;
   /** When directed, whether there is an arc from `u` to `v`. */
   hasEdge(u: number, v: number): boolean;
   /** Every list at once, for programs that sweep the edges many times. Default direction: both. */
@@ -49,4 +55,7 @@ export interface Subgraph {
   edgeAttr<T extends Value = Value>(u: number, v: number, name: string): T | undefined;
   /** The value on every row of the edge that passes the query's filter, in input order. */
   edgeAttrs<T extends Value = Value>(u: number, v: number, name: string): (T | undefined)[];
+
+  /** A copy, keyed by id and with the loaded attributes, that the program may alter and keep. */
+  toGraphology(): AbstractGraph;
 }

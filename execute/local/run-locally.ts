@@ -40,8 +40,8 @@ export async function runLocally(
   options: RunOptions,
   task: Task,
 ): Promise<Outcome> {
-  const { definition, params } =
-    typeof program === 'function' ? { definition: { run: program, columns: [] }, params: {} } : program;
+  const { definition, params }: Omit<LocalProgram, 'name'> =
+    typeof program === 'function' ? { definition: { run: program }, params: {} } : program;
   const blame = typeof program === 'function' ? rethrow : blamer(program, options);
   const planPath = task.scratchPath('plan');
   const description = await task.phase('plan', () => makePlan(graph, selection, checkPacking(options), planPath, task));

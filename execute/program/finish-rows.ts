@@ -1,0 +1,59 @@
+import { InputError, RunError } from '../../lib/errors.js';
+import type { Task } from '../../lib/task.js';
+import { checkRow, leadColumns } from '../bin/subgraph-runner.js';
+import type { Job, Outcome } from '../job.js';
+import type { Row } from '../results/cell.js';
+import { RowWriter } from '../results/result-file.js';
+import { Results } from '../results/results.js';
+import type { Program } from './define-program.js';
+import { withStdoutOnStderr } from './load-program.js';
+import { describeThrown } from './locate-error.js';
+import { SpooledRows } from './spooled-rows.js';
+
+/** Replaces a run's rows with what the program's `finish` makes of them, if it has one. Both sets stay on disk. */
+export async function finishRows(job: Omit<Job, 'openGraph'>, { results, stats }: Outcome): Promise<Outcome> {
+  const { program, query, options, task } = job;
+  const definition = program.definition as Program;
+  if (!definition.finish) return { results, stats };
+
+  const path = task.scratchPath('finished');
+  const writer = new RowWriter(path, []);
+  const context = { params: Object.freeze({ ...program.params }), note: (text: string) => task.note(text) };
+  let count = 0;
+  let unlabeled = false;
+  const write = async (): Promise<void> => {
+    for await (const row of rowsOf(await definition.finish?.(new SpooledRows(results), context as never))) {
+      writer.add(0, checkRow(row, 'finish'));
+      unlabeled ||= typeof (row as Row).id !== 'string';
+      if (++count % 1024 === 0) await step(task, count);
+    }
+  };
+  try {
+    await task.phase('finish', () => withStdoutOnStderr(write));
+  } catch (cause) {
+    task.signal?.throwIfAborted();
+    throw new RunError(`${program.name} failed in finish(): ${describeThrown(cause, program.bundlePath)}`, { cause });
+  } finally {
+    writer.finish();
+  }
+  if (options.save && unlabeled) {
+    throw new InputError(`--save needs an id in each row, but the finish() of ${program.name} gave a row without one.`);
+  }
+
+  const used = (await Results.open([path], [], task)).columns;
+  const lead = leadColumns(query.shape).filter((column) => count === 0 || used.includes(column));
+  const finished = await Results.open([path], [...lead, ...(definition.columns ?? [])], task);
+  for (const failure of results.failures) finished.failures.push(failure);
+  return { results: finished, stats };
+}
+
+function rowsOf(output: unknown): Iterable<unknown> | AsyncIterable<unknown> {
+  if (output === undefined || output === null) return [];
+  const many = typeof output === 'object' && (Symbol.iterator in output || Symbol.asyncIterator in output);
+  return many ? (output as Iterable<unknown>) : [output];
+}
+
+function step(task: Task, done: number): Promise<void> {
+  task.progress(done);
+  return task.pause();
+}
