@@ -1,4 +1,3 @@
-import { select } from '../../extract/query/select.js';
 import { InputError } from '../../lib/errors.js';
 import { checkInteger } from '../../lib/sizes.js';
 import type { Job, Outcome } from '../job.js';
@@ -9,10 +8,10 @@ import { underDebugger } from './under-debugger.js';
 
 const DEFAULT_PORT = 9229;
 /** The options that only executors can honor. */
-const NEED_EXECUTORS = ['timeout', 'workDir', 'prepare', 'cluster', 'since'];
+const NEED_EXECUTORS = ['timeout', 'workDir', 'prepare', 'cluster'];
 
 /** Runs a subgraph job on this thread, where a debugger or a profiler can see it. With `inspect`, waits for a debugger first. */
-export async function runInProcess({ program, query, options, task, openGraph }: Job): Promise<Outcome> {
+export async function runInProcess({ program, options, task, openGraph, select }: Job): Promise<Outcome> {
   const { inspect = false } = options;
   const flag = inspect === false ? '--in-process' : '--inspect';
   const definition = program.definition as Program;
@@ -24,7 +23,7 @@ export async function runInProcess({ program, query, options, task, openGraph }:
   const port = typeof inspect === 'boolean' ? DEFAULT_PORT : checkInteger(inspect, '--inspect', 0, 65535);
 
   const graph = await openGraph();
-  const selection = await task.phase('plan', () => select(query, graph, task));
+  const selection = await task.phase('plan', select);
   const start = (definition: Program): Promise<Outcome> =>
     withStdoutOnStderr(() => runLocally(graph, selection, { ...program, definition }, options, task));
   return inspect === false ? start(definition) : underDebugger(definition, port, start);

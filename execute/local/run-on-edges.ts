@@ -12,9 +12,13 @@ import { type Row, toJson } from '../results/cell.js';
 import { runLocally } from './run-locally.js';
 import type { TestEdges, TestOptions } from './test-program.js';
 
+const FILE_NAME = 'test-edges.jsonl';
+
 /** The body of `testProgram`. The edges go through a JSON Lines file, so they are read as any graph is. */
 export function runOnEdges(given: Program | string, edges: TestEdges, options: TestOptions): Promise<Row[]> {
-  return Task.run(options, async (task) => {
+  // A remark on how the scratch file was read would mean nothing to the caller.
+  const onNote = (note: string): void => void (note.includes(FILE_NAME) || options.onNote?.(note));
+  return Task.run({ ...options, onNote }, async (task) => {
     if (typeof given !== 'string' && typeof given?.run !== 'function') {
       throw new InputError('testProgram takes what defineProgram returns, or the name or path of a subgraph program.');
     }
@@ -32,7 +36,7 @@ export function runOnEdges(given: Program | string, edges: TestEdges, options: T
       ...Object.entries(options.vertices ?? {}).map(([id, attributes]) => ({ ...attributes, id })),
     ];
     if (records.length === 0) throw new InputError('testProgram needs at least one edge or vertex.');
-    const path = task.scratchPath('edges.jsonl');
+    const path = task.scratchPath(FILE_NAME);
     writeFileSync(path, records.map((record) => `${toJson(record)}\n`).join(''));
 
     const graph = await openSource(path, { directed, typedIds: false, attributes: query.attributes }, task);
@@ -49,7 +53,8 @@ export function runOnEdges(given: Program | string, edges: TestEdges, options: T
 function* parseEdges(text: string, directed: boolean): Generator<Row> {
   for (const word of text.replace(/\s*([->])\s*/g, '$1').match(/[^\s,]+/g) ?? []) {
     const parts = word.split(/([->])/);
-    if (parts.includes('')) throw new InputError(`"${word}" is not an edge. Write a-b or a>b, or pass a list of pairs.`);
+    if (parts.includes(''))
+      throw new InputError(`"${word}" is not an edge. Write a-b or a>b, or pass a list of pairs.`);
     if (parts.length === 1) yield { id: word };
     for (let i = 1; i < parts.length; i += 2) {
       yield { source: parts[i - 1], target: parts[i + 1] };

@@ -1,37 +1,44 @@
+import { realpathSync } from 'node:fs';
 import { dirname, relative, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { type BuildFailure, type Message, build } from 'esbuild';
+import { type BuildFailure, type BuildOptions, type Message, build } from 'esbuild';
 import { distPath } from '../../lib/dist-path.js';
 import { InputError } from '../../lib/errors.js';
+import { inPlacePlugin, placeOf } from './in-place-plugin.js';
 
-/** Compiles a user's file, with everything that it imports, into one ES module that has its source map inline. */
+/**
+ * Compiles a user's file into one ES module that has its source map inline. It holds everything that the file imports,
+ * except packages that work only where they are installed.
+ */
 export async function bundleProgram(file: string): Promise<Uint8Array> {
-  const path = resolve(file);
+  const path = realpathSync(file);
   const folder = dirname(path);
   const url = JSON.stringify(pathToFileURL(path).href);
+  const common = {
+    outfile: 'program.mjs',
+    write: false,
+    bundle: true,
+    format: 'esm',
+    platform: 'node',
+    target: 'node20',
+    // Without esbuild's own "module" condition, a package resolves to the file that Node would load.
+    conditions: [],
+    logLevel: 'silent',
+    alias: { vicinity: distPath('execute/program/program-api.js') },
+  } satisfies BuildOptions;
   try {
     const { outputFiles } = await build({
+      ...common,
       entryPoints: [path],
       absWorkingDir: folder,
-      outfile: 'program.mjs',
-      write: false,
-      bundle: true,
-      format: 'esm',
-      platform: 'node',
-      target: 'node20',
-      logLevel: 'silent',
       sourcemap: 'inline',
       sourceRoot: `${pathToFileURL(folder).href}/`,
-      alias: { vicinity: distPath('execute/program/program-api.js') },
-      // The bundle runs from elsewhere, but the program should find the files beside it.
-      define: {
-        'import.meta.url': url,
-        'import.meta.dirname': JSON.stringify(folder),
-        'import.meta.filename': JSON.stringify(path),
-        __dirname: JSON.stringify(folder),
-      },
+      define: placeOf(path),
+      plugins: [inPlacePlugin(path, common)],
       banner: {
-        js: `import { createRequire as __require_at } from 'node:module'; const require = __require_at(${url});`,
+        js:
+          "import { createRequire as __require_at } from 'node:module'; " +
+          `const require = __require_at(${url}), __load_in_place = require;`,
       },
     });
     return outputFiles[0].contents;

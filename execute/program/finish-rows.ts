@@ -11,7 +11,10 @@ import { describeThrown } from './locate-error.js';
 import { SpooledRows } from './spooled-rows.js';
 
 /** Replaces a run's rows with what the program's `finish` makes of them, if it has one. Both sets stay on disk. */
-export async function finishRows(job: Omit<Job, 'openGraph'>, { results, stats }: Outcome): Promise<Outcome> {
+export async function finishRows(
+  job: Pick<Job, 'program' | 'query' | 'options' | 'task'>,
+  { results, stats }: Outcome,
+): Promise<Outcome> {
   const { program, query, options, task } = job;
   const definition = program.definition as Program;
   if (!definition.finish) return { results, stats };
