@@ -1,0 +1,143 @@
+/**
+ * Counts a pattern's copies at the root of one subgraph after another, exactly.
+ * Each homomorphism count is a backtracking search that multiplies independent parts and remembers each part's count
+ * by the vertex that it hangs from. Memory is linear in the subgraph, and so is time where the shape without its root
+ * has no cycle.
+ */
+import type { Adjacency, Subgraph } from 'vicinity';
+import { expandPattern } from './expand-pattern.js';
+import { EDGE, IN, OUT, type Pattern } from './pattern.js';
+import { LABEL_SHIFT, type Step, planSearch } from './plan-search.js';
+
+/** A bigint only past 2^53. */
+type Count = number | bigint;
+
+/** Counts by the image of a step's parent. One holds while its stamp is the time at which the anchor was placed. */
+interface Memo {
+  stamps: Float64Array;
+  counts: Count[];
+}
+
+export class CopyCounter {
+  private readonly terms: { weight: bigint; rootFlags: number; parts: Step[] }[];
+  private readonly divisor: bigint;
+  private readonly images: Uint32Array;
+  private readonly placedAt: Float64Array;
+  private readonly lists: Adjacency[] = [];
+  private memos: Memo[] = [];
+  private flags = new Uint16Array(0);
+  private clock = 0;
+
+  constructor(private readonly pattern: Pattern) {
+    const { terms, divisor } = expandPattern(pattern);
+    this.terms = terms.map((term) => {
+      const { parts, factor } = planSearch(term);
+      return { weight: term.weight * BigInt(factor), rootFlags: term.labels[0] << LABEL_SHIFT, parts };
+    });
+    this.divisor = divisor;
+    this.images = new Uint32Array(pattern.links.length);
+    this.placedAt = new Float64Array(pattern.links.length);
+  }
+
+  count(g: Subgraph): Count {
+    if (g.vertexCount < this.images.length) return 0;
+    this.attach(g);
+    let sum = 0n;
+    for (const { weight, rootFlags, parts } of this.terms) {
+      this.placedAt[0] = ++this.clock;
+      if ((this.flags[g.root] & rootFlags) === rootFlags) sum += weight * BigInt(this.product(parts));
+    }
+    const copies = sum / this.divisor;
+    return copies > Number.MAX_SAFE_INTEGER ? copies : Number(copies);
+  }
+
+  private attach(g: Subgraph): void {
+    const { lists, pattern } = this;
+    if (this.flags.length < g.vertexCount) {
+      const length = Math.ceil(1.25 * g.vertexCount);
+      this.flags = new Uint16Array(length);
+      this.memos = pattern.links.map(() => ({ stamps: new Float64Array(length), counts: new Array(length).fill(0) }));
+    }
+    const flags = this.flags.fill(0, 0, g.vertexCount);
+    lists[EDGE] = g.adjacency();
+    if (pattern.hasArcs) [lists[OUT], lists[IN]] = [g.adjacency('out'), g.adjacency('in')];
+    lists.forEach(({ offsets, targets }, link) => {
+      for (let i = 0; i < offsets[1]; i++) flags[targets[i]] |= link;
+    });
+    if (pattern.tests.length === 0) return;
+    // `degree` means what it does in a query, and not the part of it that this subgraph happens to hold.
+    const reader = { id: g.id.bind(g), attr: g.attr.bind(g), degree: g.graphDegree.bind(g) };
+    pattern.tests.forEach((test, bit) => {
+      for (let v = 0; v < g.vertexCount; v++) if (test(reader, v)) flags[v] |= 1 << (bit + LABEL_SHIFT);
+    });
+  }
+
+  private product(parts: Step[]): Count {
+    let product: Count = 1;
+    for (let i = 0; i < parts.length && product !== 0; i++) {
+      const step = parts[i];
+      const { stamps, counts } = this.memos[step.vertex];
+      const key = this.images[step.parent];
+      if (stamps[key] !== this.placedAt[step.anchor]) {
+        counts[key] = this.sum(step);
+        stamps[key] = this.placedAt[step.anchor];
+      }
+      product = times(product, counts[key]);
+    }
+    return product;
+  }
+
+  private sum({ vertex, flags: wanted, ties, after, parts }: Step): Count {
+    const { lists, images, flags } = this;
+    const shortest = this.shortestOf(ties);
+    const { offsets, targets } = lists[shortest.link];
+    const least = after < 0 ? 0 : images[after] + 1;
+    const start = offsets[images[shortest.from]];
+    let sum: Count = 0;
+    next: for (let i = offsets[images[shortest.from] + 1] - 1; i >= start && targets[i] >= least; i--) {
+      const v = targets[i];
+      if ((flags[v] & wanted) !== wanted) continue;
+      for (let k = 0; k < ties.length; k++) {
+        const tie = ties[k];
+        // The flags have answered for the root.
+        if (tie !== shortest && tie.from !== 0 && !holds(lists[tie.link], images[tie.from], v)) continue next;
+      }
+      images[vertex] = v;
+      this.placedAt[vertex] = ++this.clock;
+      sum = plus(sum, parts.length === 0 ? 1 : this.product(parts));
+    }
+    return sum;
+  }
+
+  private shortestOf(ties: Step['ties']): Step['ties'][number] {
+    let shortest = ties[0];
+    for (let k = 0, least = Infinity; k < ties.length; k++) {
+      const { offsets } = this.lists[ties[k].link];
+      const u = this.images[ties[k].from];
+      if (offsets[u + 1] - offsets[u] >= least) continue;
+      least = offsets[u + 1] - offsets[u];
+      shortest = ties[k];
+    }
+    return shortest;
+  }
+}
+
+function holds({ offsets, targets }: Adjacency, u: number, v: number): boolean {
+  for (let from = offsets[u], to = offsets[u + 1]; from < to;) {
+    const middle = (from + to) >>> 1;
+    if (targets[middle] === v) return true;
+    if (targets[middle] < v) from = middle + 1;
+    else to = middle;
+  }
+  return false;
+}
+
+function plus(a: Count, b: Count): Count {
+  const fits = typeof a === 'number' && typeof b === 'number' && a + b <= Number.MAX_SAFE_INTEGER;
+  return fits ? a + b : BigInt(a) + BigInt(b);
+}
+
+function times(a: Count, b: Count): Count {
+  const fits = typeof a === 'number' && typeof b === 'number' && a * b <= Number.MAX_SAFE_INTEGER;
+  return fits ? a * b : BigInt(a) * BigInt(b);
+}

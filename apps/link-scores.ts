@@ -1,0 +1,29 @@
+/**
+ * Scores for predicting a link between a pair, direction ignored: their common neighbors; Jaccard, those as a share of
+ * the neighbors of either; and Adamic-Adar, the sum over them of 1 / ln(degree). Degrees are those of the whole graph
+ * after the query's filters, so the subgraph need hold only the common neighbors. After Liben-Nowell and Kleinberg (2007).
+ */
+import { defineProgram } from 'vicinity';
+
+export default defineProgram({
+  description: 'Common neighbors, Jaccard and Adamic-Adar for each pair of a query',
+  query: { combine: 'intersection', keep: [] },
+  requires: { kind: 'pairs', leastHops: 1, direction: 'both', graphDegrees: true },
+  columns: ['common_neighbors', 'jaccard', 'adamic_adar'],
+  run(g) {
+    const [u, v] = g.roots;
+    let [common, adamicAdar] = [0, 0];
+    for (const w of g.neighbors(u)) {
+      if (!g.hasEdge(v, w) && !g.hasEdge(w, v)) continue;
+      common++;
+      adamicAdar += 1 / Math.log(g.graphDegree(w));
+    }
+    const either = g.graphDegree(u) + g.graphDegree(v) - common;
+    return {
+      common_neighbors: common,
+      jaccard: either > 0 ? common / either : undefined,
+      // Infinite only where a vertex is paired with itself, and has a neighbor of degree 1.
+      adamic_adar: adamicAdar < Infinity ? adamicAdar : undefined,
+    };
+  },
+});
