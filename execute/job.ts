@@ -1,3 +1,4 @@
+import type { PlanReport } from '../extract/plan-file.js';
 import type { Query } from '../extract/query/load-query.js';
 import type { Selection } from '../extract/query/query.js';
 import type { Graph } from '../lib/graph/graph.js';
@@ -69,4 +70,5 @@ export interface Job {
 export interface Outcome {
   results: Results;
   stats: Partial<RunStats>;
+  plan?: PlanReport;
 }

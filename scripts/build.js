@@ -5,6 +5,7 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { compileKernel } from './compile-kernel.js';
+import { lazyPackages } from './lazy-packages.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const kernel = await compileKernel();
@@ -15,7 +16,7 @@ writeFileSync('dist/execute/kernel/kernel.wasm', kernel);
 const COMMAND = join('apps', 'cli', 'main.ts');
 const sources = ['lib', 'extract', 'execute', 'apps']
   .flatMap((folder) => readdirSync(folder, { recursive: true }).map((file) => join(folder, String(file))))
-  .filter((file) => file.endsWith('.ts') && !file.endsWith('.d.ts') && !file.includes('assembly'));
+  .filter((file) => file.endsWith('.ts') && !/\.(d|browser)\.ts$/.test(file) && !file.includes('assembly'));
 const programs = sources.filter((file) => dirname(file) === 'apps');
 const entries = [COMMAND, ...sources.filter((file) => file.endsWith('.entry.ts'))];
 const modules = ['index.ts', ...sources.filter((file) => !file.startsWith('apps') && !entries.includes(file))];
@@ -25,18 +26,7 @@ const common = { outdir: 'dist', outbase: '.', format: 'esm', platform: 'node', 
 await Promise.all([
   build({ ...common, entryPoints: modules }),
   // Node spends most of a millisecond on each module that it loads, so what starts as a process or thread is bundled.
-  // Splitting keeps lazy imports lazy.
-  ...entries.map((entry) =>
-    build({
-      ...common,
-      entryPoints: [entry],
-      bundle: true,
-      splitting: true,
-      chunkNames: 'chunks/[name]-[hash]',
-      packages: 'external',
-      alias: { vicinity: './index.ts' },
-    }),
-  ),
+  build({ ...common, entryPoints: entries, bundle: true, alias: { vicinity: './index.ts' }, ...lazyPackages }),
   // Built-in programs become what a user's program becomes: one module that needs nothing else.
   build({ ...common, entryPoints: programs, bundle: true, alias: { vicinity: './execute/program/program-api.ts' } }),
 ]);
