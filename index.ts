@@ -2,7 +2,15 @@
 
 // Writing programs
 export type { Adjacency, Subgraph } from './execute/bin/subgraph.js';
-export { type Context, type Program, type ProgramSpec, defineProgram } from './execute/program/define-program.js';
+export { type TestEdges, type TestOptions, testProgram } from './execute/local/test-program.js';
+export {
+  type Context,
+  type FinishContext,
+  type Program,
+  type ProgramSpec,
+  type Rows,
+  defineProgram,
+} from './execute/program/define-program.js';
 export type { Cell, Row } from './execute/results/cell.js';
 export {
   type Control,

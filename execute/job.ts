@@ -19,6 +19,10 @@ export interface RunOptions extends PlanOptions {
   timeout?: number;
   /** What to do when the program fails on a subgraph. Default: stop. */
   onError?: 'stop' | 'skip';
+  /** Run a subgraph program on this thread, where a debugger or a profiler can see it. */
+  inProcess?: boolean;
+  /** The same, after waiting for a debugger on this port (9229 if `true`). */
+  inspect?: boolean | number;
   /** How a whole-graph program reads blocks. Default: adaptive. */
   access?: 'adaptive' | 'scan' | 'seek';
   /** A folder in which progress is kept, so that the same job resumes. */

@@ -6,6 +6,8 @@ import { type GraphSource, openSource } from '../lib/graph/open-graph.js';
 import type { Task } from '../lib/task.js';
 import type { Job, Outcome, RunOptions, RunStats } from './job.js';
 import { type Run, lazyRun } from './lazy-run.js';
+import { checkSince } from './program/check-since.js';
+import { finishRows } from './program/finish-rows.js';
 import { loadProgram } from './program/load-program.js';
 import { LEAST_RUN_MEMORY } from './resources.js';
 import type { Results } from './results/results.js';
@@ -70,14 +72,25 @@ async function compute(job: Job): Promise<{ results: Results; stats: RunStats }>
 }
 
 async function runJob(job: Job): Promise<Outcome> {
-  const { since } = job.options;
+  const { since, inProcess, inspect = false } = job.options;
   if (job.program.definition.kind === 'vertex') return runWholeGraph(job);
-  return since === undefined ? runSubgraphs(job) : (await import('./run-since.js')).runSince(job, since, runSubgraphs);
+  const here = inProcess || inspect !== false;
+  const start = here ? (await import('./local/run-in-process.js')).runInProcess : runSubgraphs;
+  if (since === undefined) return finishRows(job, await start(job));
+  checkSince(job.program);
+  return (await import('./run-since.js')).runSince(job, since, start);
 }
 
 async function runWholeGraph(job: Job): Promise<Outcome> {
-  const { timeout, onError, since } = job.options;
-  const given = { '--timeout': timeout, '--since': since, '--on-error skip': onError === 'skip' || undefined };
+  const { timeout, onError, since, inProcess, inspect } = job.options;
+  const given = {
+    '--timeout': timeout,
+    '--since': since,
+    '--since': since,
+    '--on-error skip': onError === 'skip' || undefined,
+    '--in-process': inProcess || undefined,
+    '--inspect': inspect === false ? undefined : inspect,
+  };
   const [flag] = Object.entries(given).find(([, value]) => value !== undefined) ?? [];
   if (flag)
     throw new InputError(`${job.program.name} runs on the whole graph, and ${flag} is for subgraphs. Leave it out.`);

@@ -41,6 +41,7 @@ export class Weights {
     // A half list's entry can stand for two arcs.
     const pairs = Math.max(1, graph.directed ? graph.edgeCount / 2 : graph.edgeCount);
     this.perVertex = VERTEX_BYTES + (withRows ? 12 : 0) + Math.ceil(vertexData / Math.max(1, graph.size));
+    if (shape.graphDegrees) this.perVertex += 4;
     this.perEdge = ENTRY_BYTES + Math.ceil(edgeData / pairs);
     this.listed = listsMembers(shape);
   }

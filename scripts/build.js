@@ -14,7 +14,7 @@ mkdirSync('dist/execute/kernel', { recursive: true });
 writeFileSync('dist/execute/kernel/kernel.wasm', kernel);
 
 const COMMAND = join('apps', 'cli', 'main.ts');
-const sources = ['lib', 'extract', 'execute', 'apps']
+const sources = ['lib', 'extract', 'execute', 'apps', 'bench']
   .flatMap((folder) => readdirSync(folder, { recursive: true }).map((file) => join(folder, String(file))))
   .filter((file) => file.endsWith('.ts') && !/\.(d|browser)\.ts$/.test(file) && !file.includes('assembly'));
 const programs = sources.filter((file) => dirname(file) === 'apps');

@@ -4,7 +4,9 @@
  * @type {import('esbuild').BuildOptions}
  */
 export const lazyPackages = {
-  banner: { js: "import { createRequire as __require_at } from 'node:module'; const require = __require_at(import.meta.url);" },
+  banner: {
+    js: "import { createRequire as __require_at } from 'node:module'; const require = __require_at(import.meta.url);",
+  },
   plugins: [
     {
       name: 'lazy-packages',
@@ -13,7 +15,9 @@ export const lazyPackages = {
           if (path === 'vicinity' || kind === 'entry-point') return undefined;
           return kind === 'import-statement' ? { path, namespace: 'lazy' } : { path, external: true };
         });
-        build.onLoad({ filter: /./, namespace: 'lazy' }, ({ path }) => ({ contents: `module.exports = require('${path}');` }));
+        build.onLoad({ filter: /./, namespace: 'lazy' }, ({ path }) => ({
+          contents: `module.exports = require('${path}');`,
+        }));
       },
     },
   ],

@@ -39,6 +39,8 @@ export interface Bin {
   bySlot: number;
   /** Marks of the vertices that fail the query's filter. */
   excluded: number;
+  /** By bin number, if the program asked: the vertex's degree in the whole graph, after the filters. */
+  degrees?: number;
   /** By subgraph: its index in the query's selection. */
   indexes: number;
   /** By subgraph: its root, or its pair. */

@@ -1,6 +1,6 @@
 import type { BinContents, PlanFile } from '../../extract/plan-file.js';
 import { pick, sortedOrder } from '../../lib/arrays.js';
-import { bitmapOf } from '../../lib/bitmap.js';
+import { bitmapOf, toBits } from '../../lib/bitmap.js';
 import type { ColumnSource } from '../../lib/columns/paged-column.js';
 import { type ListSource, eachList } from '../../lib/graph/each-list.js';
 import { filterEdges } from '../../lib/graph/filter-edges.js';
@@ -61,11 +61,14 @@ export class BinLoader {
     const positions = this.assignSlots(vertices, await graph.array('position', vertices), slotOf, bySlot);
     dropped?.(24 * count);
     const edgeLists = keep.edge.length > 0 ? arena.take(4 * count) : undefined;
+    const degrees = shape.graphDegrees ? arena.take(4 * count) : undefined;
+    const counted = shape.graphDegrees && passing ? toBits(passing, graph.size) : undefined;
     await eachList(
       this.source,
       count === graph.size ? undefined : vertices,
       (vertex, lists, from, to) => {
         this.addRow(numbers[vertex], lists.entries, from, to, scratch[0]);
+        if (degrees !== undefined) arena.words[degrees / 4 + this.numberOf(vertex)] = degree(lists, from, to, counted);
         if (edgeLists !== undefined) this.addEdgeRows(this.numberOf(vertex), lists, from, to, edgeLists);
       },
       { rows: edgeLists !== undefined },
@@ -75,7 +78,7 @@ export class BinLoader {
 
     const bin: Bin = {
       ...{ memory: arena.memory, bytes: 0, shape, directed: graph.directed, vertexCount: count },
-      ...{ rows, slotOf, bySlot, excluded, scratch, edgeRows },
+      ...{ rows, slotOf, bySlot, excluded, degrees, scratch, edgeRows },
       subgraphCount: contents.subgraphs.length,
       indexes: arena.put(contents.subgraphs),
       roots: arena.put(contents.roots.map((vertex) => this.numberOf(vertex))),
@@ -206,4 +209,12 @@ export class BinLoader {
     }
     return place;
   }
+}
+
+/** The length of a list, or how many of its vertices have their bit set in `counted`. */
+function degree({ entries }: Lists, from: number, to: number, counted?: Uint32Array): number {
+  if (!counted) return to - from;
+  let count = 0;
+  for (let i = from; i < to; i++) count += (counted[entries[i] >>> 7] >>> (entries[i] >>> 2)) & 1;
+  return count;
 }

@@ -53,11 +53,12 @@ export async function loadQuery(options: QueryOptions & { encoding?: string }, p
   const kind = kindOf(start);
   const shape: Shape = {
     kind,
-    hops: kind === 'groups' ? 0 : (merged.hops ?? program?.requires?.hops ?? 1),
+    hops: kind === 'groups' ? 0 : (merged.hops ?? program?.requires?.hops ?? program?.requires?.leastHops ?? 1),
     direction: merged.direction ?? program?.requires?.direction ?? 'both',
     fanout: kind === 'groups' ? undefined : merged.fanout,
     combine: kind === 'pairs' ? (merged.combine ?? 'union') : 'union',
     seed: checkInteger(options.seed ?? 1, '--seed', 0),
+    ...(program?.requires?.graphDegrees && { graphDegrees: true }),
   };
   if (program) checkRequirements(shape, stated, program);
 
@@ -117,13 +118,18 @@ function checkRequirements(shape: Shape, stated: Query['stated'], { name, requir
     return place ? errorAt(place, message) : new InputError(message);
   };
   // A group is reached by no hops, so a program that counts on hops takes groups only if it says so.
-  const kinds = [requires.kind ?? (requires.hops ? (['roots', 'pairs'] as const) : shape.kind)].flat();
+  const kinds = [
+    requires.kind ?? (requires.hops || requires.leastHops ? (['roots', 'pairs'] as const) : shape.kind),
+  ].flat();
   if (!kinds.includes(shape.kind)) {
     const wanted = kinds.map((kind) => KINDS[kind]).join(' or of ');
     const remedy = stated.start ? 'Change the query or the program.' : 'Write that in a file, and pass --query FILE.';
     throw refuse('start', `${name} needs a query of ${wanted}, not of ${shape.kind}. ${remedy}`);
   }
   if (shape.kind === 'groups') return;
+  if (shape.hops < (requires.leastHops ?? 0)) {
+    throw refuse('hops', `${name} needs hops: ${requires.leastHops} or more, not ${shape.hops}. Leave hops out.`);
+  }
   for (const part of ['hops', 'direction'] as const) {
     if (requires[part] === undefined || requires[part] === shape[part]) continue;
     throw refuse(part, `${name} needs ${part}: ${requires[part]}, not ${shape[part]}. Leave ${part} out.`);

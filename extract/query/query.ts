@@ -42,8 +42,12 @@ export type QueryKind = 'roots' | 'pairs' | 'groups';
 /** What a program needs of its query and graph. A job that breaks one of these is refused before any work. */
 export interface Requirements {
   hops?: number;
+  /** For a program that gives the same answer with more hops. */
+  leastHops?: number;
   direction?: Direction;
   directed?: boolean;
+  /** Load each vertex's degree in the whole graph, for `graphDegree`. */
+  graphDegrees?: boolean;
   /** The kinds of query that the program can answer. Default: any. */
   kind?: QueryKind | readonly QueryKind[];
 }
@@ -57,6 +61,8 @@ export interface Shape {
   fanout?: number;
   combine: 'union' | 'intersection';
   seed: number;
+  /** Whether bins hold their vertices' degrees in the whole graph. */
+  graphDegrees?: boolean;
 }
 
 /** A query evaluated on one graph: which subgraphs there are, in the order of their rows, and what may be in them. */

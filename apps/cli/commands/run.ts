@@ -71,6 +71,10 @@ Examples:
     new Option('--save', 'also save the columns in the store, as vertex attributes'),
     new Option('--save-prefix <text>', 'put this before the name of each saved column').implies({ save: true }),
   ]);
+  addGroup(command, 'Debugging:', [
+    new Option('--in-process', 'run the program on the main thread, with no executors'),
+    new Option('--inspect [port]', 'the same, after waiting for a debugger (default port: 9229)').argParser(number),
+  ]);
   addGroup(command, 'Resuming:', [
     new Option('--work-dir <dir>', 'keep progress here, so that the same command resumes'),
   ]);
