@@ -5,7 +5,7 @@ import { MB } from '../../lib/sizes.js';
 import { type Bench, type Workload, python, readRows, show, vicinity } from '../bench.js';
 import { generated } from '../graphs.js';
 
-const GRID_SIDE = 500;
+const GRID_SIDE = 700;
 const ACCESS = ['adaptive', 'scan', 'seek'];
 
 function readStats(path: string): Required<RunStats> {
