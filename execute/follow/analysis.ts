@@ -34,15 +34,20 @@ export interface SpoolJob extends Analysis {
   spool: string;
   format: SpoolFormat;
   rawText?: boolean;
-  /** Of a table that has its header already. */
-  columns?: string[];
+  table?: Table;
+}
+
+/** What the first rows of a CSV or TSV table settle. */
+export interface Table {
+  columns: string[];
+  header: string;
 }
 
 export interface Spooled {
   version: number;
   rows: number;
   removed: number;
-  columns?: string[];
+  table?: Table;
 }
 
 const STAMPS = ['version', 'removed'];
@@ -82,7 +87,7 @@ export async function spoolResults(job: SpoolJob, onNote: (note: string) => void
     }
     for (const id of running.stats?.removed ?? []) yield { id, version: running.stats?.version, removed: true };
   }
-  const columns = await writeOutput(spool, async (write) => {
+  const table = await writeOutput(spool, async (write) => {
     if (format === 'csv' || format === 'tsv') return writeTable(stamped(), write, job);
     await writeLines(stamped(), write, format);
   });
@@ -95,7 +100,7 @@ export async function spoolResults(job: SpoolJob, onNote: (note: string) => void
     const [{ id, message }] = failures;
     onNote(`Skipped ${formatCount(failures.length, 'subgraph')} on which ${program} failed, such as ${id}: ${message}`);
   }
-  return { version, rows, removed: removed.length, columns };
+  return { version, rows, removed: removed.length, table };
 }
 
 async function writeLines(rows: AsyncIterable<Row>, write: Write, format: SpoolFormat): Promise<void> {
@@ -114,15 +119,14 @@ async function writeLines(rows: AsyncIterable<Row>, write: Write, format: SpoolF
   await write(text);
 }
 
-/** Returns the table's columns, which the first rows settle. */
-function writeTable(rows: AsyncIterable<Row>, write: Write, job: SpoolJob): Promise<string[] | undefined> {
+function writeTable(rows: AsyncIterable<Row>, write: Write, job: SpoolJob): Promise<Table | undefined> {
   return Task.run({}, async (task) => {
     const writer = new RowWriter(task.scratchPath('stamped'), []);
     let index = 0;
     for await (const row of rows) writer.add(index++, row);
     const results = await Results.open([writer.finish()], [], task);
-    if (index === 0) return job.columns;
-    const columns = job.columns ?? [...results.columns.filter((name) => !STAMPS.includes(name)), ...STAMPS];
+    if (index === 0) return job.table;
+    const columns = job.table?.columns ?? [...results.columns.filter((name) => !STAMPS.includes(name)), ...STAMPS];
     const late = results.columns.find((name) => !columns.includes(name));
     if (late !== undefined) {
       throw new InputError(
@@ -130,14 +134,13 @@ function writeTable(rows: AsyncIterable<Row>, write: Write, job: SpoolJob): Prom
       );
     }
     const formatter = new TextFormatter(columns, job);
-    const header = formatter.take();
-    if (!job.columns) await write(header);
+    const header = Buffer.from(formatter.take()).toString();
     const cursor = results.cursor();
     try {
       for (let more = true; more; await write(formatter.take())) more = formatter.fill(cursor);
     } finally {
       cursor.close();
     }
-    return columns;
+    return { columns, header };
   });
 }

@@ -14,8 +14,8 @@ import type { Log } from '../../lib/log/log.js';
 import { formatCount } from '../../lib/sizes.js';
 import { oldestAnswerable } from '../../lib/store/log-hooks.js';
 import { readManifest } from '../../lib/store/manifest.js';
-import type { Analysis, SpoolJob, Spooled } from './analysis.js';
-import type { Mark, Sink } from './sinks.js';
+import type { Analysis, SpoolJob, Spooled, Table } from './analysis.js';
+import type { Sink } from './sinks.js';
 
 export interface FollowSettings {
   analysis: Analysis;
@@ -28,8 +28,10 @@ export interface FollowSettings {
 }
 
 /** What the log keeps for one sink. */
-interface Delivered extends Mark {
+interface Delivered {
   identity: string;
+  bytes: number;
+  table?: Table;
   /** Undefined until the first rows have gone. */
   version?: number;
   pending?: Spooled & { spool: string };
@@ -67,7 +69,6 @@ export class ResultFollower implements Follower {
   }
 
   async catchUp(version: number, last: boolean): Promise<void> {
-    await this.sendPending();
     // Version 0 is the empty graph that a new store starts as.
     if (version <= (this.delivered.version ?? 0)) return;
     const { store, signal, settings, delivered } = this;
@@ -75,7 +76,7 @@ export class ResultFollower implements Follower {
     const spool = `${this.spoolPrefix}${randomUUID()}.spool`;
     const job: SpoolJob = {
       ...{ ...analysis, identity, store, since: delivered.version },
-      ...{ spool: join(this.log.path, spool), format: sink.format, rawText, columns: delivered.columns },
+      ...{ spool: join(this.log.path, spool), format: sink.format, rawText, table: delivered.table },
     };
     try {
       this.first = version;
@@ -97,27 +98,21 @@ export class ResultFollower implements Follower {
   private async resume(): Promise<void> {
     const { sink, identity, resend, note } = this.settings;
     const recorded = await this.log.get<Delivered>(this.key);
-    const mark = sink.resume(recorded?.identity === identity ? recorded : undefined);
-    if (recorded && mark) {
-      // A spool with a header, or without one, fits only the table that it was made for.
-      const pending = resend || mark.columns !== recorded.columns ? undefined : recorded.pending;
-      this.delivered = { identity, bytes: mark.bytes, columns: mark.columns, pending };
-      if (!resend) this.delivered.version = recorded.version;
-    } else if (recorded) {
-      note(`Starting ${sink.name} afresh, with every root.`);
-    }
-    const { pending, version } = this.delivered;
-    this.first = pending?.version;
+    const holds = sink.holds(recorded?.identity === identity ? recorded.bytes : undefined);
+    if (recorded && holds) this.delivered = recorded;
+    else if (recorded) note(`Starting ${sink.name} afresh, with every root.`);
+    await this.sendPending();
+    const version = resend ? undefined : this.delivered.version;
     const oldest = oldestAnswerable(readManifest(this.store));
-    if ((pending?.version ?? version ?? oldest) < oldest) {
+    if (version !== undefined && version < oldest) {
       throw new InputError(
         `The results in ${sink.name} stop at version ${version}, but the store can tell what changed only since ` +
           `version ${oldest}. Pass --resend to deliver every root again; roots removed meanwhile will not be reported.`,
       );
     }
-    await this.record(this.delivered);
+    await this.record({ ...this.delivered, version });
     for (const name of readdirSync(this.log.path)) {
-      if (name.includes(this.spoolPrefix) && name !== pending?.spool)
+      if (name.includes(this.spoolPrefix))
         rmSync(join(this.log.path, name), { force: true });
     }
   }
@@ -126,10 +121,10 @@ export class ResultFollower implements Follower {
     const { identity, pending } = this.delivered;
     if (!pending) return;
     const { sink, analysis, note } = this.settings;
-    const { version, columns, rows, removed } = pending;
+    const { version, table, rows, removed } = pending;
     const spool = join(this.log.path, pending.spool);
-    const bytes = await sink.deliver(spool, version, this.delivered);
-    await this.record({ identity, version, bytes, columns });
+    const bytes = await sink.deliver({ spool, version, header: table?.header, bytes: this.delivered.bytes });
+    await this.record({ identity, version, bytes, table });
     rmSync(spool);
     const gone = removed > 0 ? `, ${formatCount(removed, 'root')} removed` : '';
     note(`${analysis.program}: ${formatCount(rows, 'row')} at version ${version}${gone}`);

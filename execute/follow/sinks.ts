@@ -11,11 +11,14 @@ import { syncDirectory } from '../../lib/store/manifest.js';
 
 export type SpoolFormat = 'csv' | 'tsv' | 'jsonl' | 'messages';
 
-/** How much of a sink is known to be delivered. */
-export interface Mark {
+/** One version's results, ready to go. */
+export interface Delivery {
+  spool: string;
+  version: number;
+  /** A table's first line, which is not in the spool. */
+  header?: string;
+  /** How much the sink held after the last delivery. */
   bytes: number;
-  /** Of a table, once its header is written. */
-  columns?: string[];
 }
 
 /** Where results go. */
@@ -24,31 +27,31 @@ export interface Sink {
   readonly name: string;
   readonly format: SpoolFormat;
   /**
-   * The mark to go on from, given the one that was recorded, or undefined to begin with every root.
-   * Throws if going on would spoil what the sink holds.
+   * Whether the sink still holds what was delivered, given its size if this job has used it before. If not, results
+   * begin again with every root. Throws if that would spoil what it does hold.
    */
-  resume(mark: Mark | undefined): Mark | undefined;
-  /** Safe to repeat after a crash. Returns the bytes delivered so far. */
-  deliver(spool: string, version: number, mark: Mark): Promise<number>;
+  holds(bytes: number | undefined): boolean;
+  /** Safe to repeat after a crash. Returns the sink's size, if it has one. */
+  deliver(delivery: Delivery): Promise<number>;
 }
 
-/** Appends to a file. What a crash left past the mark is cut off first, so each row is there once. */
+/** Appends to a file. What a crash left past the recorded size is cut off first, so each row is there once. */
 export function fileSink(path: string, format: SpoolFormat): Sink {
   return {
     name: path,
     format,
-    resume(mark) {
+    holds(bytes) {
       if (!existsSync(dirname(path))) throw explainWriteError({ code: 'ENOENT' }, path);
       const stats = statSync(path, { throwIfNoEntry: false });
       if (stats && !stats.isFile()) throw new InputError(`${path} is not a file. For a pipe, leave out --out.`);
-      if (!stats?.size) return mark?.bytes === 0 ? mark : undefined;
-      if (mark && stats.size >= mark.bytes) return mark;
+      if (!stats?.size) return bytes === 0;
+      if (bytes !== undefined && stats.size >= bytes) return true;
       throw new InputError(
-        `${path} ${mark ? 'has been cut short' : 'exists, and does not hold results of this program and query on this store'}. ` +
+        `${path} ${bytes ? 'has been cut short' : 'exists, and does not hold results of this program and query on this store'}. ` +
           'Move it away, or name another file.',
       );
     },
-    async deliver(spool, _version, { bytes }) {
+    async deliver({ spool, header, bytes }) {
       try {
         const file = await open(path, 'a');
         try {
@@ -56,6 +59,7 @@ export function fileSink(path: string, format: SpoolFormat): Sink {
             throw new InputError(`${path} was moved or cut short while in use. Start ingest again.`);
           }
           await file.truncate(bytes);
+          if (bytes === 0 && header) await file.appendFile(header);
           for await (const chunk of createReadStream(spool)) await file.appendFile(chunk as Buffer);
           await file.sync();
           if (bytes === 0) syncDirectory(dirname(path));
@@ -71,13 +75,15 @@ export function fileSink(path: string, format: SpoolFormat): Sink {
 }
 
 export function streamSink(stream: Writable, format: SpoolFormat): Sink {
+  let begun = false;
   return {
     name: `the ${format} stream`,
     format,
-    // Each process writes a header of its own.
-    resume: (mark) => mark && { bytes: 0 },
-    deliver: (spool) =>
+    holds: (bytes) => bytes !== undefined,
+    deliver: ({ spool, header }) =>
       writeOutput(stream, async (write) => {
+        if (header && !begun) await write(header);
+        begun ||= header !== undefined;
         for await (const chunk of createReadStream(spool)) await write(chunk as Buffer);
         return 0;
       }),
@@ -91,8 +97,8 @@ export function topicSink(client: KafkaClient, topic: string, patient: RetryOpti
   return {
     name: `topic ${topic}`,
     format: 'messages',
-    resume: (mark) => mark,
-    async deliver(spool, version) {
+    holds: (bytes) => bytes !== undefined,
+    async deliver({ spool, version }) {
       let rest = '';
       for await (const chunk of createReadStream(spool, { encoding: 'utf8', highWaterMark: SEND_BYTES })) {
         const lines = (rest + String(chunk)).split('\n');

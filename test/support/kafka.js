@@ -1,4 +1,5 @@
 import { execFile, spawn } from 'node:child_process';
+import { atExit } from '../../dist/lib/cleanup.js';
 import { OutOfRange } from '../../dist/lib/ingest/consumer.js';
 import { until } from './cli.js';
 
@@ -7,7 +8,7 @@ export async function startBroker({ nodes = 1 } = {}) {
   const args = ['-b', '127.0.0.1:1', '-X', `test.mock.num.brokers=${nodes}`, '-C', '-t', 'keepalive'];
   const child = spawn('kcat', args, { stdio: ['ignore', 'ignore', 'pipe'] });
   const stop = () => child.kill('SIGKILL');
-  process.on('exit', stop);
+  atExit(stop);
   let said = '';
   child.stderr.on('data', (text) => (said += text));
   const [, brokers] = await until(() => /replaced with (\S+)/.exec(said));
