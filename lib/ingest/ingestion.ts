@@ -82,6 +82,7 @@ class Ingestion {
   private messages = 0;
   private rejected = 0;
   private committed = 0;
+  private lastStored = Infinity;
   private lastStatus = { time: performance.now(), messages: 0 };
 
   constructor(
@@ -115,8 +116,7 @@ class Ingestion {
     clearInterval(ticker);
     signal?.removeEventListener('abort', halt);
     if (this.failure) throw this.failure.error;
-    this.lastStatus = start;
-    return this.status();
+    return { ...this.status(), rate: Math.round((1000 * this.messages) / (this.lastStored - start.time)) || 0 };
   }
 
   private get version(): number {
@@ -171,6 +171,7 @@ class Ingestion {
       this.folder.add({ version: window.version, changes: changes.count, bytes: window.bytes.length, hasEdgeValues });
     }
     this.messages += messages;
+    this.lastStored = performance.now();
     for (const rejection of rejected) this.noteRejection(rejection);
     this.commit();
     await this.drain(() => this.folder.isFull);

@@ -8,7 +8,7 @@ export interface IngestStatus {
   /** Read and stored by this call, the rejected ones included. */
   messages: number;
   rejected: number;
-  /** Messages a second, since the last status. */
+  /** Messages a second: since the last status, or in the result from the start to the last window. */
   rate: number;
   /** How many offsets the topics are ahead of what has been read. */
   lag: number;

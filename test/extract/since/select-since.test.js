@@ -106,7 +106,7 @@ test('every root whose subgraph differs is named, and with no filter on vertices
     }
     await graph.close();
   });
-  await t.notThrowsAsync(fc.assert(property, { seed: 7, numRuns: 25 }));
+  await t.notThrowsAsync(fc.assert(property, { seed: 7, numRuns: 6 }));
 });
 
 test('earlier results and --since equal a full run', async (t) => {

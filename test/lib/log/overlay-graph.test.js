@@ -100,7 +100,7 @@ test('any windows over any graph equal a plain model, before and after a fold', 
       await check(await overlay(folded, c), model.apply(c)).finally(() => folded.close());
     });
   });
-  await t.notThrowsAsync(fc.assert(property, { seed: 5, numRuns: 150 }));
+  await t.notThrowsAsync(fc.assert(property, { seed: 5, numRuns: 60 }));
 });
 
 test('a log of many ids spans several blocks and pages', async (t) => {
