@@ -32,7 +32,11 @@ function produce(brokers: string, topic: string, partition: number, messages: ob
   execFileSync('kcat', ['-b', brokers, '-P', '-t', topic, '-p', String(partition)], { input });
 }
 
-async function rmatRows(): Promise<{ path: string; row(i: number): { source: string; target: string }; count: number }> {
+async function rmatRows(): Promise<{
+  path: string;
+  row(i: number): { source: string; target: string };
+  count: number;
+}> {
   const path = await generated('rmat18');
   const lines = readFileSync(path, 'latin1').trimEnd().split('\n');
   const row = (i: number) => {
@@ -57,7 +61,9 @@ async function ingestion(bench: Bench, brokers: string): Promise<void> {
     const peer = ['dist/bench/peers/consume-kafkajs.js', brokers, TOPICS.join(), String(total)];
     times.bare.push(Number(execFileSync(process.execPath, peer, { encoding: 'utf8' })));
     const store = bench.path(`store-${round}`);
-    const ours = await bench.once(vicinity('ingest', store, '--brokers', brokers, '--topic', TOPICS.join(), '--until-caught-up'));
+    const ours = await bench.once(
+      vicinity('ingest', store, '--brokers', brokers, '--topic', TOPICS.join(), '--until-caught-up'),
+    );
     times.stored.push(total / Number(/([\d,]+) a second/.exec(ours.stderr)?.[1].replaceAll(',', '')));
     times.whole.push(ours.seconds);
     peakBytes = Math.max(peakBytes, ours.peakBytes);
@@ -69,21 +75,26 @@ async function ingestion(bench: Bench, brokers: string): Promise<void> {
   const rate = (seconds: number): string => `${Math.round(total / seconds)} messages/s`;
   bench.report('bare kafkajs, once joined', rate(bare));
   bench.report('vicinity, to the last one stored', `${rate(stored)}, ${(bare / stored).toFixed(2)} of that`);
-  bench.report('vicinity, whole process', `${show({ seconds: whole, peakBytes })}, ${(bare / whole).toFixed(2)} of that`);
+  bench.report(
+    'vicinity, whole process',
+    `${show({ seconds: whole, peakBytes })}, ${(bare / whole).toFixed(2)} of that`,
+  );
 }
 
 /** Half of the changes remove a row's edge. The others join the ends of two rows, so hubs are as likely as in the graph. */
 async function since(bench: Bench, brokers: string): Promise<void> {
   const { path, row, count } = await rmatRows();
-  const [store, earlier, update, full, stats] = ['store', 'earlier.csv', 'update.csv', 'full.csv', 'stats.json'].map((name) =>
-    bench.path(name),
+  const [store, earlier, update, full, stats] = ['store', 'earlier.csv', 'update.csv', 'full.csv', 'stats.json'].map(
+    (name) => bench.path(name),
   );
   await importGraph(path, { store });
   const { version } = await info(store);
   await bench.once(vicinity('run', 'lcc', store, '--out', earlier));
   const random = new Random(1);
   const any = () => row(random.below(count));
-  const changes = Array.from({ length: 100 }, (_, i) => (i % 2 ? { op: 'remove', ...any() } : { ...any(), target: any().target }));
+  const changes = Array.from({ length: 100 }, (_, i) =>
+    i % 2 ? { op: 'remove', ...any() } : { ...any(), target: any().target },
+  );
   produce(brokers, 'changes', 0, changes);
   await ingest(store, { brokers, topic: 'changes', untilCaughtUp: true });
 
@@ -96,7 +107,10 @@ async function since(bench: Bench, brokers: string): Promise<void> {
   const wrong = expected.find((cells) => merged.get(cells[0]) !== cells.join());
   bench.check(!wrong && merged.size === expected.length, `the earlier rows and the update do not give ${wrong}`);
   const { subgraphs } = JSON.parse(readFileSync(stats, 'utf8')) as RunStats;
-  bench.report('roots computed', `${subgraphs} of ${expected.length}, ${((100 * subgraphs) / expected.length).toFixed(1)}%`);
+  bench.report(
+    'roots computed',
+    `${subgraphs} of ${expected.length}, ${((100 * subgraphs) / expected.length).toFixed(1)}%`,
+  );
   bench.report('run --since', show(partial));
   bench.compare('a full run', whole, partial);
 }

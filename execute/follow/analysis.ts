@@ -56,8 +56,10 @@ const STAMPS = ['version', 'removed'];
 export function identify({ program, options }: Analysis): Promise<string> {
   return Task.run(options, async (task) => {
     const { name, definition, bundlePath, params } = await loadProgram(program, options.params, task);
-    if (definition.kind === 'vertex') {
-      throw new InputError(`${name} works on the whole graph, so it cannot follow changes. Use "vicinity run" for it.`);
+    if (definition.kind === 'vertex' || definition.finish) {
+      throw new InputError(
+        `${name} takes account of the whole graph, so it cannot follow changes. Use "vicinity run" for it.`,
+      );
     }
     const query = await loadQuery(options, { name, query: definition.query, requires: definition.requires });
     requireRoots(query);

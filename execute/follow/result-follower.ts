@@ -112,8 +112,7 @@ export class ResultFollower implements Follower {
     }
     await this.record({ ...this.delivered, version });
     for (const name of readdirSync(this.log.path)) {
-      if (name.includes(this.spoolPrefix))
-        rmSync(join(this.log.path, name), { force: true });
+      if (name.includes(this.spoolPrefix)) rmSync(join(this.log.path, name), { force: true });
     }
   }
 

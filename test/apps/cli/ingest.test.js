@@ -10,7 +10,7 @@ import { KITE, edgeFile, file, folder } from '../../support/files.js';
 import { startBroker } from '../../support/kafka.js';
 import { needs } from '../../support/needs.js';
 
-const test = needs('kcat');
+const test = needs('kcat').serial;
 
 async function setUp(t) {
   const broker = await startBroker();
@@ -64,7 +64,9 @@ test('SIGKILL at 20 random moments ends in the graph that one import gives', asy
   t.is(inFolds, 6);
 
   const imported = join(folder(), 'imported');
-  await importGraph(file('rows.csv', `source,target,serial\n${rows.map((row) => Object.values(row)).join('\n')}`), { store: imported });
+  await importGraph(file('rows.csv', `source,target,serial\n${rows.map((row) => Object.values(row)).join('\n')}`), {
+    store: imported,
+  });
   const contents = async (path) => {
     const [tables, { edges }] = [await storedTables(path), await info(path)];
     return [edges, tables.vertices.map(({ id }) => id).sort(), tables.rows.sort((a, b) => a.serial - b.serial)];

@@ -8,10 +8,13 @@ import { file, folder } from '../../support/files.js';
 import { startBroker } from '../../support/kafka.js';
 import { needs } from '../../support/needs.js';
 
-const test = needs('kcat');
+const test = needs('kcat').serial;
 const remove = (source, target) => (target ? { op: 'remove', source, target } : { op: 'remove', id: source });
 const program = (body) =>
-  file('program.js', `import * as fs from 'node:fs'; import { defineProgram } from 'vicinity'; export default defineProgram({ ${body} });`);
+  file(
+    'program.js',
+    `import * as fs from 'node:fs'; import { defineProgram } from 'vicinity'; export default defineProgram({ ${body} });`,
+  );
 
 async function setUp(t) {
   const broker = await startBroker();
@@ -44,7 +47,8 @@ test('a topic gets rows keyed by root and stamped, and tombstones', async (t) =>
   await produce('t', [remove('b')]);
   await follow({ outTopic: 'out' });
   const messages = await consume('out');
-  const of = (id) => messages.filter(({ key }) => key === id).map(({ payload, headers }) => [JSON.parse(payload), headers.join()]);
+  const of = (id) =>
+    messages.filter(({ key }) => key === id).map(({ payload, headers }) => [JSON.parse(payload), headers.join()]);
   t.deepEqual(of('a'), [
     [{ id: 'a', vertices: 2, edges: 1, version: 1 }, 'version,1,row,0'],
     [{ id: 'a', vertices: 1, edges: 0, version: 2 }, 'version,2,row,0'],
@@ -84,7 +88,20 @@ test('ingestion goes on while analysis is stuck, and SIGKILL then loses no updat
   await follow({ run, out });
   rmSync(entered);
   writeFileSync(gate, '');
-  const flags = ['--brokers', brokers, '--topic', 't', '--run', run, '--out', out, '--window-size', 1, '--fold-after', 1];
+  const flags = [
+    '--brokers',
+    brokers,
+    '--topic',
+    't',
+    '--run',
+    run,
+    '--out',
+    out,
+    '--window-size',
+    1,
+    '--fold-after',
+    1,
+  ];
   const { child, done } = start(['ingest', store, ...flags]);
   t.teardown(() => child.kill('SIGKILL'));
   await produce('t', ['b c']);
@@ -119,7 +136,12 @@ test('an attribute that has not come yet is waited for', async (t) => {
   const { produce, follow, out } = await setUp(t);
   await produce('t', ['a b']);
   const [notes, controller] = [[], new AbortController()];
-  const live = { untilCaughtUp: false, windowSeconds: 0, signal: controller.signal, onNote: (note) => notes.push(note) };
+  const live = {
+    untilCaughtUp: false,
+    windowSeconds: 0,
+    signal: controller.signal,
+    onNote: (note) => notes.push(note),
+  };
   const done = follow({ out, roots: 'age > 18', ...live });
   t.teardown(() => controller.abort());
   await until(() => notes.some((note) => /no vertex attribute "age".*No results until/.test(note)));

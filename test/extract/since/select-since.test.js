@@ -20,7 +20,9 @@ async function storeOf(...windows) {
 }
 
 async function narrow(graph, since, query) {
-  const { selection, removed } = await Task.run({}, async (task) => selectSince(await loadQuery({ query }), graph, since, task));
+  const { selection, removed } = await Task.run({}, async (task) =>
+    selectSince(await loadQuery({ query }), graph, since, task),
+  );
   return { roots: await idsOf(graph, selection.seeds), removed };
 }
 
@@ -31,7 +33,10 @@ async function changed(store, since, query = {}) {
 
 /** Each filter, and the same test on the model. */
 const VERTEX_TESTS = { 'age >= 1': ({ age }) => age >= 1, 'degree <= 3': ({ degree }) => degree <= 3 };
-const EDGE_TESTS = { 'weight >= 2': ({ weight }) => weight >= 2, 'weight is null': ({ weight }) => weight === undefined };
+const EDGE_TESTS = {
+  'weight >= 2': ({ weight }) => weight >= 2,
+  'weight is null': ({ weight }) => weight === undefined,
+};
 
 /** By root: all that a program could see of its subgraph, found on arrays. */
 function naiveSubgraphs(model, { roots, hops, direction, vertices, edges, keep }) {
@@ -43,7 +48,9 @@ function naiveSubgraphs(model, { roots, hops, direction, vertices, edges, keep }
       ...(source === id && way !== 'in' ? [target] : []),
       ...(target === id && way !== 'out' ? [source] : []),
     ]);
-  const records = new Map(tables.vertices.map((v) => [v.id, { ...v, degree: new Set(around(all, v.id, 'both')).size }]));
+  const records = new Map(
+    tables.vertices.map((v) => [v.id, { ...v, degree: new Set(around(all, v.id, 'both')).size }]),
+  );
   const passes = (filter, id) => VERTEX_TESTS[filter]?.(records.get(id)) ?? true;
   const subgraphOf = (root) => {
     let members = [root];
@@ -52,9 +59,13 @@ function naiveSubgraphs(model, { roots, hops, direction, vertices, edges, keep }
       members = [...new Set([...members, ...next.filter((id) => passes(vertices, id))])];
     }
     const inside = rows.filter(({ source, target }) => members.includes(source) && members.includes(target));
-    const pairs = inside.map(({ source, target }) => (model.directed ? [source, target] : [source, target].sort()).join());
+    const pairs = inside.map(({ source, target }) =>
+      (model.directed ? [source, target] : [source, target].sort()).join(),
+    );
     return JSON.stringify([
-      [...records.values()].filter(({ id }) => members.includes(id)).map(({ id, age }) => [id, keep.includes('age') && age]),
+      [...records.values()]
+        .filter(({ id }) => members.includes(id))
+        .map(({ id, age }) => [id, keep.includes('age') && age]),
       [...new Set(pairs)].sort(),
       keep.includes('weight') && inside,
     ]);
@@ -84,7 +95,7 @@ const queries = fc.record({
 });
 const stated = (query) => JSON.parse(JSON.stringify(query));
 
-test('every root whose subgraph differs is named, and with no filter on vertices no other is', async (t) => {
+test.serial('every root whose subgraph differs is named, and with no filter on vertices no other is', async (t) => {
   const many = fc.array(queries, { minLength: 12, maxLength: 12 });
   const property = fc.asyncProperty(history, many, async ({ directed, first, windows, foldAt }, some) => {
     const [store, all] = [newStore(), [first, ...windows]];
@@ -99,8 +110,14 @@ test('every root whose subgraph differs is named, and with no filter on vertices
       const [before, after] = [since, all.length].map((version) => naiveSubgraphs(modelAt(version), query));
       const { roots, removed } = await narrow(graph, since, stated(query));
       const differing = [...after.keys()].filter((id) => before.get(id) !== after.get(id));
-      assert.deepEqual(removed, [...before.keys()].filter((id) => !after.has(id)));
-      const removesVertex = all.slice(since).flat().some(({ op, id }) => op && id);
+      assert.deepEqual(
+        removed,
+        [...before.keys()].filter((id) => !after.has(id)),
+      );
+      const removesVertex = all
+        .slice(since)
+        .flat()
+        .some(({ op, id }) => op && id);
       const exact = !query.vertices && !query.keep.includes('weight') && !removesVertex;
       assert.deepEqual(exact ? roots : roots.filter((id) => differing.includes(id)), differing);
     }
@@ -109,7 +126,7 @@ test('every root whose subgraph differs is named, and with no filter on vertices
   await t.notThrowsAsync(fc.assert(property, { seed: 7, numRuns: 6 }));
 });
 
-test('earlier results and --since equal a full run', async (t) => {
+test.serial('earlier results and --since equal a full run', async (t) => {
   const cases = [
     { hops: 1, vertices: 'degree <= 3', edges: 'weight is null' },
     { hops: 2, roots: 'age >= 1', edges: 'weight >= 1' },
@@ -134,7 +151,7 @@ test('earlier results and --since equal a full run', async (t) => {
   }
 });
 
-test("a changed edge touches its ends and their common neighbors, not all of a hub's", async (t) => {
+test.serial("a changed edge touches its ends and their common neighbors, not all of a hub's", async (t) => {
   const star = Array.from({ length: 200 }, (_, i) => `hub-v${i}`).join(' ');
   const store = await storeOf(`${star} x-v1 x-v2`, 'hub-x');
   t.deepEqual(await changed(store, 1), { roots: ['hub', 'v1', 'v2', 'x'], removed: [] });
@@ -146,21 +163,21 @@ test("a changed edge touches its ends and their common neighbors, not all of a h
   t.deepEqual(await changed(store, 4), { roots: [], removed: [] });
 });
 
-test('more changed edges than bits still leave no root out', async (t) => {
+test.serial('more changed edges than bits still leave no root out', async (t) => {
   const paths = Array.from({ length: 400 }, (_, i) => `a${i}-b${i} b${i}-c${i} d${i}`).join(' ');
   const store = await storeOf(paths, Array.from({ length: 300 }, (_, i) => `c${i}-d${i}`).join(' '));
   const { roots } = await changed(store, 1, { hops: 2 });
   t.deepEqual(roots, Array.from({ length: 300 }, (_, i) => [`b${i}`, `c${i}`, `d${i}`]).flat());
 });
 
-test('a new attribute touches every root only if it is kept', async (t) => {
+test.serial('a new attribute touches every root only if it is kept', async (t) => {
   const store = await storeOf(KITE, [{ id: 'd', age: 3 }]);
   t.deepEqual((await changed(store, 1, { keep: [] })).roots, []);
   t.deepEqual((await changed(store, 1)).roots, ['a', 'b', 'c', 'd']);
   t.deepEqual((await changed(store, 1, { roots: 'age > 1' })).roots, ['d']);
 });
 
-test('a root that now gives no row is removed', async (t) => {
+test.serial('a root that now gives no row is removed', async (t) => {
   const source = `import { defineProgram } from 'vicinity';
     export default defineProgram({ run: (g) => (g.vertexCount > 2 ? { size: g.vertexCount } : undefined) });`;
   const update = run(file('large.js', source), await storeOf(KITE, '!a-b'), { since: 1 });
@@ -168,9 +185,10 @@ test('a root that now gives no row is removed', async (t) => {
   t.like(update.stats, { version: 2, removed: ['a', 'b'] });
 });
 
-test('a version that cannot be answered from is an error', async (t) => {
+test.serial('a version that cannot be answered from is an error', async (t) => {
   const store = newStore();
-  const refused = (since, message, query) => t.throwsAsync(changed(store, since, query), { instanceOf: InputError, message });
+  const refused = (since, message, query) =>
+    t.throwsAsync(changed(store, since, query), { instanceOf: InputError, message });
   await importGraph(edgeFile(KITE), { store });
   const { version } = await info(store);
   await refused(version - 1, /too old/);
