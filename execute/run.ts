@@ -86,7 +86,6 @@ async function runWholeGraph(job: Job): Promise<Outcome> {
   const given = {
     '--timeout': timeout,
     '--since': since,
-    '--since': since,
     '--on-error skip': onError === 'skip' || undefined,
     '--in-process': inProcess || undefined,
     '--inspect': inspect === false ? undefined : inspect,

@@ -26,7 +26,14 @@ const common = { outdir: 'dist', outbase: '.', format: 'esm', platform: 'node', 
 await Promise.all([
   build({ ...common, entryPoints: modules }),
   // Node spends most of a millisecond on each module that it loads, so what starts as a process or thread is bundled.
-  build({ ...common, entryPoints: entries, bundle: true, alias: { vicinity: './index.ts' }, ...lazyPackages }),
+  build({
+    ...common,
+    entryPoints: entries,
+    bundle: true,
+    minifyWhitespace: true,
+    alias: { vicinity: './index.ts' },
+    ...lazyPackages,
+  }),
   // Built-in programs become what a user's program becomes: one module that needs nothing else.
   build({ ...common, entryPoints: programs, bundle: true, alias: { vicinity: './execute/program/program-api.ts' } }),
 ]);
