@@ -14,7 +14,8 @@ export interface Visitor {
   tooLarge?(subgraph: number, bytes: number): void;
 }
 
-interface Parts {
+/** What every step of planning works with. */
+export interface PlanParts {
   graph: Graph;
   selection: Selection;
   steps: Steps;
@@ -40,7 +41,7 @@ export class Extractor {
   private ready = false;
 
   constructor(
-    private readonly parts: Parts,
+    private readonly parts: PlanParts,
     poolBytes: number,
     private readonly idHashes?: IdHashes,
   ) {

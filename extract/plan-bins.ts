@@ -2,7 +2,7 @@ import { sequence, sortedOrder } from '../lib/arrays.js';
 import type { Graph } from '../lib/graph/graph.js';
 import { MB } from '../lib/sizes.js';
 import type { Task } from '../lib/task.js';
-import { Extractor } from './extractor.js';
+import { Extractor, type PlanParts } from './extractor.js';
 import { IdHashes } from './id-hashes.js';
 import { Measurer } from './measure.js';
 import { Steps } from './neighbor-pool.js';
@@ -11,7 +11,7 @@ import { type Item, OpenBins } from './packing/open-bins.js';
 import { type PlanDescription, PlanWriter } from './plan-file.js';
 import type { Selection } from './query/query.js';
 import { SHINGLE_COUNT, Shingles } from './shingles.js';
-import { unionBin } from './union.js';
+import { writeUnion } from './union.js';
 import { Weights, listsMembers } from './weights.js';
 
 export interface PlanSettings {
@@ -25,7 +25,6 @@ export interface PlanSettings {
   measure?: boolean;
 }
 
-type Parts = ConstructorParameters<typeof Extractor>[0];
 type Findings = Pick<PlanDescription, 'oversized' | 'largest' | 'packing'>;
 
 const MOST_LANES = 16;
@@ -45,9 +44,7 @@ export async function planBins(
   try {
     let findings: Findings = { oversized: 0, largest: [], packing: settings.packing ?? 'shingle' };
     const mayShareOne = !listsMembers(shape) && count <= settings.maxSubgraphs && settings.shares === 1;
-    const union = count > 0 && mayShareOne && !settings.measure && (await unionBin(parts, settings.binSize));
-    if (union) {
-      writer.setVertices(0, union);
+    if (count > 0 && mayShareOne && !settings.measure && (await writeUnion(parts, settings.binSize, writer))) {
       writer.setSubgraphs(0, sequence(count));
     } else if (count > 0) {
       findings = await pack(parts, settings, writer);
@@ -58,7 +55,7 @@ export async function planBins(
   }
 }
 
-async function pack(parts: Parts, settings: PlanSettings, writer: PlanWriter): Promise<Findings> {
+async function pack(parts: PlanParts, settings: PlanSettings, writer: PlanWriter): Promise<Findings> {
   const { graph, selection, weights, task } = parts;
   const { packing, lanes, spare } = divideMemory(parts, settings.packing);
   const method: Method = METHODS[packing];
@@ -103,7 +100,7 @@ async function pack(parts: Parts, settings: PlanSettings, writer: PlanWriter): P
 }
 
 /** Measures every subgraph, in layout order so that one sweep of the blocks serves, and orders those that fit a bin. */
-async function measure(parts: Parts, extractor: Extractor, binSize: number, method: Method, hashes?: IdHashes) {
+async function measure(parts: PlanParts, extractor: Extractor, binSize: number, method: Method, hashes?: IdHashes) {
   const { selection, weights } = parts;
   const { count, seeds, shape } = selection;
   const shingles = hashes && new Shingles(count, hashes.values);
@@ -122,7 +119,7 @@ async function measure(parts: Parts, extractor: Extractor, binSize: number, meth
 }
 
 /** Sets aside the arrays over vertices and subgraphs. What is spare goes to adjacency lists. */
-function divideMemory({ graph, selection, task }: Parts, chosen?: Packing) {
+function divideMemory({ graph, selection, task }: PlanParts, chosen?: Packing) {
   const { count, shape } = selection;
   // A few subgraphs touch only a few pages of each array.
   const touched = Math.min(graph.size, 1000 * selection.seeds.length);

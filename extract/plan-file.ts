@@ -1,4 +1,4 @@
-import { bytesOf, viewOf } from '../lib/arrays.js';
+import { bytesOf, sequence, viewOf } from '../lib/arrays.js';
 import { type Bitmap, bitmapOf, decodeBitmap, encodeBitmap } from '../lib/bitmap.js';
 import { InputError } from '../lib/errors.js';
 import { PageFile } from '../lib/pages/page-file.js';
@@ -50,8 +50,10 @@ export interface PlanDescription extends PlanReport {
 }
 
 export interface BinContents {
-  vertices: Bitmap;
-  inner: Bitmap;
+  /** Rising. */
+  vertices: Uint32Array;
+  /** The vertices whose whole rows are needed. */
+  inner: Uint32Array;
   /** Indexes in the query's selection, rising. */
   subgraphs: Uint32Array;
   /** Each subgraph's root, or its pair. */
@@ -65,8 +67,8 @@ export interface BinContents {
 export class PlanWriter {
   readonly bins: BinSummary[] = [];
   private readonly file: PageFile;
-  private readonly covered = bitmapOf();
-  private readonly level = bitmapOf();
+  private covered?: Bitmap;
+  private level?: Bitmap;
   private members = { bin: 0, page: 0, bytes: 0, parts: [] as Uint8Array[] };
 
   constructor(
@@ -80,9 +82,14 @@ export class PlanWriter {
 
   setVertices(index: number, { vertices, inner, subgraphs, edges, bytes, work }: PackedBin): void {
     this.bins[index] = { subgraphs, vertices: vertices.size, edges, bytes, work };
-    this.covered.orInPlace(vertices);
+    (this.covered ??= bitmapOf()).orInPlace(vertices);
     this.file.put(`${index}/vertices`, encodeBitmap(vertices));
     this.file.put(`${index}/inner`, encodeBitmap(inner));
+  }
+
+  /** Makes the plan one bin of the whole graph. It needs no bitmaps, so a quick run is spared loading their package. */
+  setWholeGraph(summary: BinSummary): void {
+    this.bins[0] = summary;
   }
 
   setSubgraphs(index: number, subgraphs: Uint32Array): void {
@@ -101,10 +108,11 @@ export class PlanWriter {
   addMembers(index: number, { members, levels, truncated }: Neighborhood): void {
     if (index !== this.members.bin || this.members.bytes > MEMBER_PAGE_BYTES) this.flushMembers(index);
     const { parts } = this.members;
+    const level = (this.level ??= bitmapOf());
     parts.push(bytesOf(Uint32Array.of(Number(truncated), levels.length)));
     levels.forEach((end, hop) => {
-      this.level.clear();
-      const bytes = encodeBitmap(this.level.addMany(members.subarray(levels[hop - 1] ?? 0, end)));
+      level.clear();
+      const bytes = encodeBitmap(level.addMany(members.subarray(levels[hop - 1] ?? 0, end)));
       parts.push(bytesOf(Uint32Array.of(bytes.length)), bytes);
       this.members.bytes += 64 + bytes.length;
     });
@@ -114,7 +122,7 @@ export class PlanWriter {
     this.flushMembers(0);
     const { bins, covered } = this;
     const { shape, keep } = this.selection;
-    const replication = covered.isEmpty ? 1 : bins.reduce((sum, bin) => sum + bin.vertices, 0) / covered.size;
+    const replication = !covered?.size ? 1 : bins.reduce((sum, bin) => sum + bin.vertices, 0) / covered.size;
     const description = { format: FORMAT, shape, keep, ...report, replication, bins };
     this.file.put('plan', encodeJson(description));
     this.file.seal();
@@ -155,10 +163,11 @@ export class PlanFile {
 
   bin(index: number): BinContents {
     const { file } = this;
-    const { shape } = this.description;
+    const { shape, bins } = this.description;
+    const all = file.has(`${index}/vertices`) ? undefined : sequence(bins[index].vertices);
     return {
-      vertices: this.bitmap(`${index}/vertices`),
-      inner: this.bitmap(`${index}/inner`),
+      vertices: all ?? this.numbers(`${index}/vertices`),
+      inner: all ?? this.numbers(`${index}/inner`),
       subgraphs: viewOf(Uint32Array, file.getSync(`${index}/subgraphs`)),
       roots: viewOf(Uint32Array, file.getSync(`${index}/roots`)),
       groupNames: shape.kind === 'groups' ? decodeJson<string[]>(file.getSync(`${index}/groups`)) : undefined,
@@ -172,6 +181,13 @@ export class PlanFile {
 
   private bitmap(key: string): Bitmap {
     return decodeBitmap(this.file.getSync(key));
+  }
+
+  private numbers(key: string): Uint32Array {
+    const bitmap = this.bitmap(key);
+    const numbers = bitmap.toUint32Array();
+    bitmap.dispose();
+    return numbers;
   }
 
   private *members(index: number): NonNullable<BinContents['members']> {

@@ -1,49 +1,47 @@
 import { grown } from '../lib/arrays.js';
-import { bitmapOf } from '../lib/bitmap.js';
-import type { Graph } from '../lib/graph/graph.js';
+import { bitmapOf, toBits } from '../lib/bitmap.js';
 import type { Task } from '../lib/task.js';
+import type { PlanParts } from './extractor.js';
 import type { Steps } from './neighbor-pool.js';
 import type { PackedBin } from './packing/open-bins.js';
-import type { Selection } from './query/query.js';
+import type { PlanWriter } from './plan-file.js';
 import type { Weights } from './weights.js';
 
+type Totals = Omit<PackedBin, 'vertices' | 'inner'>;
+
 /**
- * All of a query's k-hop subgraphs as one bin, or undefined if that takes more than `binSize`.
- * One search from all the roots at once finds it, so no subgraph is visited by itself.
+ * Writes all of a query's k-hop subgraphs as one bin, unless that takes more than `binSize`. Says whether it did.
+ * One search from all the roots at once finds the bin, so no subgraph is visited by itself.
  */
-export async function unionBin(
-  {
-    graph,
-    selection,
-    steps,
-    weights,
-    task,
-  }: { graph: Graph; selection: Selection; steps: Steps; weights: Weights; task: Task },
-  binSize: number,
-): Promise<PackedBin | undefined> {
-  const everyVertex = selection.count === graph.vertexCount;
-  const vertices = everyVertex ? graph.vertices() : bitmapOf(selection.seeds);
+export async function writeUnion(parts: PlanParts, binSize: number, writer: PlanWriter): Promise<boolean> {
+  const { graph, selection, steps, weights, task } = parts;
+  const { count, seeds, shape } = selection;
+  const totals = { subgraphs: count, edges: 0, work: 0, bytes: count * weights.ofSubgraph(0, 0) };
+  if (count === graph.size) {
+    await weights.load();
+    weigh(seeds, true, weights, totals);
+    if (totals.bytes <= binSize) writer.setWholeGraph({ ...totals, vertices: count });
+    return totals.bytes <= binSize;
+  }
+  const vertices = bitmapOf(seeds);
   const inner = bitmapOf();
-  const bin = { vertices, inner, subgraphs: selection.count, edges: 0, work: 0, bytes: 0 };
-  bin.bytes = selection.count * weights.ofSubgraph(0, 0);
-  const seen = new Uint32Array(Math.ceil(graph.size / 32));
+  const seen = toBits(vertices, graph.size);
   let fringe: Uint32Array = vertices.toUint32Array();
   for (let hop = 0; fringe.length > 0; hop++) {
-    const last = hop === selection.shape.hops;
     await weights.load(fringe);
-    weigh(fringe, !last, weights, bin);
-    if (bin.bytes > binSize) return undefined;
-    if (last) break;
-    inner.orInPlace(hop === 0 ? vertices : bitmapOf(fringe));
-    if (everyVertex) break;
-    if (hop === 0) for (const v of fringe) seen[v >>> 5] |= 1 << v;
+    weigh(fringe, hop < shape.hops, weights, totals);
+    if (totals.bytes > binSize) return false;
+    if (hop === shape.hops) break;
+    inner.addMany(fringe);
+    if (count === graph.vertexCount) break;
     fringe = await nextFringe(fringe, seen, steps, task);
     vertices.addMany(fringe);
   }
-  return bin;
+  writer.setVertices(0, { ...totals, vertices, inner });
+  return true;
 }
 
-function weigh(vertices: Uint32Array, inner: boolean, weights: Weights, bin: PackedBin): void {
+function weigh(vertices: Uint32Array, inner: boolean, weights: Weights, bin: Totals): void {
   let bytes = 0;
   let edges = 0;
   for (let i = 0; i < vertices.length; i++) {

@@ -36,9 +36,9 @@ export class BinLoader {
     const { arena, graph, plan, kernel, numbers } = this;
     const { shape, keep } = plan.description;
     const contents = plan.bin(index);
-    const vertices = contents.vertices.toUint32Array();
+    const { vertices } = contents;
     const count = vertices.length;
-    this.number(vertices, await graph.array('rank', vertices), contents);
+    this.number(contents, await graph.array('rank', vertices));
 
     arena.top = 0;
     const markBytes = 8 * Math.ceil(count / 32);
@@ -96,7 +96,7 @@ export class BinLoader {
     return (this.numbers[vertex] >>> 1) - 1;
   }
 
-  private number(vertices: Uint32Array, rank: Uint32Array, contents: BinContents): void {
+  private number({ vertices, inner }: BinContents, rank: Uint32Array): void {
     const { numbers } = this;
     if (vertices.length === this.graph.size) {
       for (let v = 0; v < vertices.length; v++) numbers[v] = (rank[v] + 1) << 1;
@@ -104,7 +104,6 @@ export class BinLoader {
       const order = sortedOrder(rank, vertices.slice());
       for (let i = 0; i < order.length; i++) numbers[order[i]] = (i + 1) << 1;
     }
-    const inner = contents.inner.toUint32Array();
     for (let i = 0; i < inner.length; i++) numbers[inner[i]] |= 1;
   }
 

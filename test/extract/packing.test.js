@@ -51,7 +51,7 @@ test('each subgraph is in one bin, which holds just the union of its subgraphs, 
       const stored = new PlanFile(path);
       const packed = bins.flatMap((summary, index) => {
         const { vertices, subgraphs } = stored.bin(index);
-        t.deepEqual(vertices.toArray(), rising(new Set([...subgraphs].flatMap((s) => members[s]))));
+        t.deepEqual([...vertices], rising(new Set([...subgraphs].flatMap((s) => members[s]))));
         t.true(summary.bytes <= settings.binSize && subgraphs.length <= settings.maxSubgraphs);
         return [...subgraphs];
       });
