@@ -9,7 +9,7 @@ import { runWhole, vertexProgram } from '../../support/whole-graph.js';
 const kite = edgeFile(KITE);
 const checkpointIn = (workDir) => join(workDir, readdirSync(workDir)[0], 'checkpoint');
 
-test('a run that failed goes on from its checkpoint, with messages, alarms and globals intact', async (t) => {
+test.serial('a run that failed goes on from its checkpoint, with messages, alarms and globals intact', async (t) => {
   const trap = file('trap', '');
   // While the trap is set, superstep 3 lasts long enough to be followed by a checkpoint, and superstep 5 fails.
   const program = vertexProgram(
@@ -42,7 +42,7 @@ test('a run that failed goes on from its checkpoint, with messages, alarms and g
   t.deepEqual(readdirSync(join(checkpointIn(options.workDir), '..')), ['checkpoint']);
 });
 
-test('a finished job is not run again, and another job is not mistaken for it', async (t) => {
+test.serial('a finished job is not run again, and another job is not mistaken for it', async (t) => {
   const workDir = folder();
   const first = await runWhole('diameter', kite, { workDir });
   const again = await runWhole('diameter', kite, { workDir });
@@ -57,7 +57,7 @@ test('a finished job is not run again, and another job is not mistaken for it', 
   for (const other of others) t.is(other.superstepsResumed, 0);
 });
 
-test('a damaged checkpoint is reported and replaced, and a newer one is refused', async (t) => {
+test.serial('a damaged checkpoint is reported and replaced, and a newer one is refused', async (t) => {
   const options = { workDir: folder(), params: { source: 'a' } };
   const { rows } = await runWhole('bfs', kite, options);
   const path = checkpointIn(options.workDir);

@@ -5,7 +5,7 @@ import { vicinity } from '../../support/cli.js';
 import { edgeFile, file, folder } from '../../support/files.js';
 import { vertexProgram } from '../../support/whole-graph.js';
 
-test('bfs writes CSV with an empty cell where there is no path, and stats for each superstep', async (t) => {
+test.serial('bfs writes CSV with an empty cell where there is no path, and stats for each superstep', async (t) => {
   const stats = join(folder(), 'stats.json');
   const flags = ['--directed', '--param', 'source=b', '--access', 'seek', '--stats', stats];
   const { code, stdout } = await vicinity(['run', 'bfs', edgeFile('a>b b>c b>d'), ...flags]);
@@ -17,13 +17,13 @@ test('bfs writes CSV with an empty cell where there is no path, and stats for ea
   ]);
 });
 
-test('a negative weight exits with 2', async (t) => {
+test.serial('a negative weight exits with 2', async (t) => {
   const { code, stdout, stderr } = await vicinity(['run', 'sssp', file('e.txt', 'a b -1\n'), '--param', 'source=a']);
   t.deepEqual([code, stdout], [2, '']);
   t.regex(stderr, /negative weight/);
 });
 
-test('what a program prints stays out of the results', async (t) => {
+test.serial('what a program prints stays out of the results', async (t) => {
   const program = vertexProgram(`state: {}, compute(v) { console.log('computing'); v.halt(); },
     result() { console.log('writing'); return { one: 1 }; }`);
   const { stdout, stderr } = await vicinity(['run', program, edgeFile('a-b')]);
@@ -31,7 +31,7 @@ test('what a program prints stays out of the results', async (t) => {
   t.regex(stderr, /computing[^]*writing/);
 });
 
-test('state that cannot fit is refused with a limit that does', async (t) => {
+test.serial('state that cannot fit is refused with a limit that does', async (t) => {
   const state = JSON.stringify(Object.fromEntries(Array.from({ length: 500 }, (_, i) => [`x${i}`, 0])));
   const program = vertexProgram(`state: ${state}, columns: ['x0'], compute(v) { v.halt(); }`);
   const args = ['run', program, edgeFile(Array.from({ length: 10_000 }, (_, i) => [i, -i - 1])), '--memory'];

@@ -7,7 +7,7 @@ import { runWhole, valuesOf, vertexProgram } from '../../support/whole-graph.js'
 
 const kite = edgeFile(KITE);
 
-test('the example in the docs finds core numbers', async (t) => {
+test.serial('the example in the docs finds core numbers', async (t) => {
   const page = readFileSync(join(import.meta.dirname, '../../../docs/whole-graph.md'), 'utf8');
   const program = file('core.ts', /```ts\n([^]*?)```/.exec(page)[1]);
   const cores = await valuesOf(program, edgeFile('a-b a-c a-d b-c b-d c-d d-e e-c e-f f-g f-h'));
@@ -15,7 +15,7 @@ test('the example in the docs finds core numbers', async (t) => {
 });
 
 for (const access of ['scan', 'seek']) {
-  test(`${access}: a combiner may be a function, and attributes and ids can be read`, async (t) => {
+  test.serial(`${access}: a combiner may be a function, and attributes and ids can be read`, async (t) => {
     const program = vertexProgram(`
       state: { product: NaN }, attributes: ['prime', 'id'], combine: (a, b) => a * b,
       compute(v, { superstep }) {
@@ -27,7 +27,7 @@ for (const access of ['scan', 'seek']) {
     t.deepEqual(await valuesOf(program, kite, { access, vertexFile }), { a: 15, c: 42, d: 5, e: undefined });
   });
 
-  test(`${access}: without a combiner, each arc brings its own message, in rising order`, async (t) => {
+  test.serial(`${access}: without a combiner, each arc brings its own message, in rising order`, async (t) => {
     const program = vertexProgram(`
       params: { by: 'weight' }, query: { direction: 'both' }, state: { digits: 0 },
       weights: { param: 'by', merge: 'sum', negative: true, apply: (message, weight) => message + weight },
@@ -40,7 +40,7 @@ for (const access of ['scan', 'seek']) {
     t.deepEqual(await valuesOf(program, edges, { access, directed: true }), { a: 357, b: 37, c: 5 });
   });
 
-  test(`${access}: an alarm rings once, at the time that was set last`, async (t) => {
+  test.serial(`${access}: an alarm rings once, at the time that was set last`, async (t) => {
     const program = vertexProgram(`
       state: { woken: 0 }, uses: ['alarms', 'idRank'], combine: 'sum',
       compute(v, { superstep }) {
@@ -52,7 +52,7 @@ for (const access of ['scan', 'seek']) {
   });
 }
 
-test('random numbers follow the seed, and not the threads or the access', async (t) => {
+test.serial('random numbers follow the seed, and not the threads or the access', async (t) => {
   const program = vertexProgram(`state: { x: 0 }, compute(v) { v.state.x = v.random() - v.random(); v.halt(); }`);
   const first = await valuesOf(program, kite, { access: 'seek' });
   t.is(new Set(Object.values(first)).size, 4);
@@ -60,7 +60,7 @@ test('random numbers follow the seed, and not the threads or the access', async 
   t.notDeepEqual(await valuesOf(program, kite, { seed: 2 }), first);
 });
 
-test('a program that throws is reported with the vertex, the superstep and its own line', async (t) => {
+test.serial('a program that throws is reported with the vertex, the superstep and its own line', async (t) => {
   const program = vertexProgram(`state: {}, uses: ['degrees'],
     compute(v, { superstep }) { if (superstep === 2 && v.outDegree === 3) throw new Error('oops'); }`);
   for (const threads of [1, 3]) {
@@ -82,12 +82,12 @@ for (const [body, instanceOf, message] of [
   [`state: {}, combiner: 'min', compute() {}`, InputError, /Did you mean "combine"/],
   [`state: { x: 'text' }, compute() {}`, InputError, /"state" must/],
 ]) {
-  test(`a mistake is explained: ${message}`, async (t) => {
+  test.serial(`a mistake is explained: ${message}`, async (t) => {
     await t.throwsAsync(runWhole(vertexProgram(body), kite), { instanceOf, message });
   });
 }
 
-test('an abort ends a program that never returns', async (t) => {
+test.serial('an abort ends a program that never returns', async (t) => {
   const controller = new AbortController();
   const program = vertexProgram(`state: {}, compute(v, { superstep }) { while (superstep === 1); }`);
   const onProgress = ({ phase, done }) => phase === 'supersteps' && done > 0 && controller.abort();

@@ -16,7 +16,7 @@ for (const kind of ['dir', 'undir']) {
     ['wcc', 'wcc', {}],
   ];
   for (const [program, folder, params, tolerance] of cases) {
-    test(`${program} passes the Graphalytics ${kind}ected case`, async (t) => {
+    test.serial(`${program} passes the Graphalytics ${kind}ected case`, async (t) => {
       const path = (name) => data(`graphalytics/${folder}/${kind}-${name}`);
       const input =
         program === 'sssp'

@@ -9,7 +9,7 @@ const path = (length) => edgeFile(Array.from({ length }, (_, i) => [i, i + 1]));
 const roads = (...rows) => file('roads.csv', ['source,target,km', ...rows, ''].join('\n'));
 const refused = (t, run, message) => t.throwsAsync(run, { instanceOf: InputError, message });
 
-test('pagerank converges to its tolerance, even one finer than rounding', async (t) => {
+test.serial('pagerank converges to its tolerance, even one finer than rounding', async (t) => {
   const rows = 'ab bc ca cd ea'.split(' ').map((pair) => [...pair]);
   const limit = naive.pagerank(naiveGraph(rows, { directed: true }), { iterations: 300 });
   const runTo = (tolerance) => runWhole('pagerank', edgeFile(rows), { directed: true, params: { tolerance } });
@@ -20,7 +20,7 @@ test('pagerank converges to its tolerance, even one finer than rounding', async 
   t.true(rough.superstepCount < usual.superstepCount);
 });
 
-test('bad parameters are refused by name', async (t) => {
+test.serial('bad parameters are refused by name', async (t) => {
   const kite = edgeFile(KITE);
   await refused(t, runWhole('pagerank', kite, { params: { damping: 1.5 } }), /damping/);
   await refused(t, runWhole('cdlp', kite, { params: { iterations: 1.5 } }), /iterations/);
@@ -32,7 +32,7 @@ test('bad parameters are refused by name', async (t) => {
   await refused(t, runWhole('wcc', kite, { query: { direction: 'out' } }), /direction/);
 });
 
-test('sssp names a weight that it cannot use, and a filter gets round it', async (t) => {
+test.serial('sssp names a weight that it cannot use, and a filter gets round it', async (t) => {
   const params = { source: 'a', weight: 'km' };
   const negative = roads('a,b,1', 'x,y,-2');
   await refused(t, runWhole('sssp', negative, { params }), /from "x" to "y" has km -2.*negative.*edges: km >= 0/);
@@ -43,7 +43,7 @@ test('sssp names a weight that it cannot use, and a filter gets round it', async
   t.deepEqual(filtered, { a: 0, b: 1, x: undefined, y: undefined });
 });
 
-test('roots choose the rows, not the graph', async (t) => {
+test.serial('roots choose the rows, not the graph', async (t) => {
   const { rows, notes } = await runWhole('bfs', edgeFile(KITE), { params: { source: 'a' }, root: ['d', 'b'], hops: 1 });
   t.deepEqual(rows, [
     { id: 'b', depth: 1 },
@@ -52,20 +52,20 @@ test('roots choose the rows, not the graph', async (t) => {
   t.regex(notes.join(), /hops has no effect/);
 });
 
-test('a filter that passes nothing gives no rows', async (t) => {
+test.serial('a filter that passes nothing gives no rows', async (t) => {
   for (const program of ['pagerank', 'cdlp', 'diameter']) {
     t.deepEqual((await runWhole(program, edgeFile(KITE), { query: { vertices: 'degree > 9' } })).rows, []);
   }
 });
 
-test('a long path is sought, and its blocks are read once', async (t) => {
+test.serial('a long path is sought, and its blocks are read once', async (t) => {
   const { supersteps, values } = await runWhole('bfs', path(30_000), { params: { source: '0' } });
   t.is(values.get('30000'), 30_000);
   t.true(supersteps.every(({ access, active }) => access === 'seek' && active <= 2));
   t.true(supersteps.filter(({ blocksRead }) => blocksRead > 0).length < 10);
 });
 
-test('seeks that outrun a small cache refill it', async (t) => {
+test.serial('seeks that outrun a small cache refill it', async (t) => {
   const { blocksRead } = await runWhole('bfs', path(60_000), {
     params: { source: '0' },
     limits: { cacheWords: 50_000 },
@@ -73,21 +73,21 @@ test('seeks that outrun a small cache refill it', async (t) => {
   t.true(blocksRead > 3 && blocksRead < 60, String(blocksRead));
 });
 
-test('wcc does near-linear work on a path whose ids are in order', async (t) => {
+test.serial('wcc does near-linear work on a path whose ids are in order', async (t) => {
   const { supersteps, values } = await runWhole('wcc', path(10_000));
   t.deepEqual(new Set(values.values()), new Set(['0']));
   t.true(supersteps.reduce((sum, { active }) => sum + active, 0) < 50 * 10_000);
   t.is(supersteps[1].access, 'scan');
 });
 
-test('one sample finds the diameter of a path, and says that it is a bound', async (t) => {
+test.serial('one sample finds the diameter of a path, and says that it is a bound', async (t) => {
   const { values, notes } = await runWhole('diameter', path(500), { params: { samples: 1 } });
   t.is(values.get('0'), 500);
   t.regex(notes.join(), /diameter is at least 500,/);
 });
 
 // SNAP publishes a diameter of 8 and an effective diameter of 4.7. igraph gives user 107 a betweenness of 3,916,560.
-needs('data')('sampled measures of the Facebook graph are near the published ones', async (t) => {
+needs('data').serial('sampled measures of the Facebook graph are near the published ones', async (t) => {
   const facebook = data('snap/facebook_combined.txt.gz');
   t.regex((await runWhole('diameter', facebook)).notes.join(), /at least 8, and the effective diameter about 4\.[678]/);
   const { values } = await runWhole('betweenness', facebook);
