@@ -1,8 +1,8 @@
-import { InputError } from '../lib/errors.js';
-import { checkChoice } from '../lib/suggest.js';
 import { leadColumns } from './bin/subgraph-runner.js';
+import { binStats } from './executor/bin-stats.js';
+import { checkPolicy } from './executor/check-policy.js';
 import { ExecutorPool } from './executor/executor-pool.js';
-import type { ProgramSettings } from './executor/messages.js';
+import { paramsAsJson } from './executor/messages.js';
 import type { Job, Outcome } from './job.js';
 import { checkPacking, makePlan, reportOversized } from './plan.js';
 import { executorBytes, firstExecutor, staff } from './resources.js';
@@ -11,9 +11,16 @@ import { Results } from './results/results.js';
 /** Plans a subgraph program's bins, and has executors on this machine run them. */
 export async function runSubgraphs(job: Job): Promise<Outcome> {
   const { program, options, task } = job;
+  if (options.workDir !== undefined || options.cluster !== undefined)
+    return (await import('./run-directory/run-durably.js')).runDurably(job);
   const settings = checkPacking(options);
+  const { name, bundlePath } = program;
+  const params = paramsAsJson(program.params);
   const { threads, heapBytes, idleBytes } = firstExecutor(task);
-  const pool = new ExecutorPool({ program: programSettings(job), threads, heapBytes }, task);
+  const pool = new ExecutorPool(
+    { program: { name, bundlePath, params, ...checkPolicy(options) }, threads, heapBytes },
+    task,
+  );
   task.reserved = idleBytes;
   try {
     const graph = await job.openGraph();
@@ -29,9 +36,9 @@ export async function runSubgraphs(job: Job): Promise<Outcome> {
 
     const { bins } = plan;
     const paths = bins.map((_, index) => task.scratchPath(`bin-${index}`));
-    const { blocksRead, seconds } = await task.phase('execute', () =>
+    const outcomes = await task.phase('execute', () =>
       pool.run({
-        ...{ graph: graph.ref, planPath, bins, durable: false, indexes: [...bins.keys()] },
+        ...{ graph: graph.ref, planPath, bins, indexes: [...bins.keys()] },
         resultPath: (index) => paths[index],
         staffing: staff(task, overhead, bins),
       }),
@@ -40,24 +47,11 @@ export async function runSubgraphs(job: Job): Promise<Outcome> {
     const columns = [...leadColumns(plan.shape), ...(program.definition.columns ?? [])];
     return {
       results: await Results.open(paths, columns, task),
-      stats: {
-        subgraphs: plan.subgraphs - plan.oversized,
-        bins: bins.length,
-        oversized: plan.oversized,
-        blocksRead: graph.blocksRead + blocksRead,
-        executorSeconds: seconds,
-      },
+      plan,
+      stats: binStats(plan, outcomes, graph.blocksRead),
     };
   } finally {
     await pool.stop();
     task.reserved = 0;
   }
-}
-
-function programSettings({ program, options }: Job): ProgramSettings {
-  const { timeout, onError = 'stop' } = options;
-  if (timeout !== undefined && !(timeout > 0))
-    throw new InputError(`--timeout must be a number of seconds above 0, not ${timeout}.`);
-  const { name, bundlePath, params } = program;
-  return { name, bundlePath, params, timeout, onError: checkChoice(onError, '--on-error', ['stop', 'skip']) };
 }

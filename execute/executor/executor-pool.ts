@@ -1,11 +1,11 @@
+import { dirname } from 'node:path';
 import type { BinSummary } from '../../extract/plan-file.js';
 import { RunError } from '../../lib/errors.js';
 import type { Task } from '../../lib/task.js';
 import type { Staffing } from '../resources.js';
-import { Executor, ExecutorDied } from './executor.js';
-import type { BinOrder, BinOutcome, Start } from './messages.js';
-
-const ATTEMPTS = 3;
+import { Executor } from './executor.js';
+import type { BinOrder, BinOutcome, Inquest, Start } from './messages.js';
+import { retryBin } from './retry-bin.js';
 
 export interface BinWork extends Pick<BinOrder, 'graph' | 'planPath' | 'durable'> {
   /** Every bin of the plan. */
@@ -14,36 +14,36 @@ export interface BinWork extends Pick<BinOrder, 'graph' | 'planPath' | 'durable'
   indexes: readonly number[];
   resultPath(index: number): string;
   staffing: Staffing;
+  /** Told how many subgraphs are done, counting the bins that are not to be run. Default: the task is told. */
+  onProgress?(done: number, total: number): void;
 }
 
 /** The executors of one job on this machine. The first starts at once, to be warm by the time there is a plan. */
 export class ExecutorPool {
   private readonly executors: (Executor | undefined)[];
+  private readonly scratch: string;
   private stopped = false;
 
   constructor(
     private readonly start: Omit<Start, 'type'>,
     private readonly task: Task,
   ) {
-    this.executors = [new Executor(start)];
+    this.scratch = dirname(task.scratchPath(''));
+    this.executors = [new Executor(start, this.scratch)];
   }
 
   /** Runs bins, heaviest first. An executor that dies is replaced, and its bin tried again. */
-  async run(work: BinWork): Promise<BinOutcome> {
-    const { bins, staffing } = work;
+  async run(work: BinWork): Promise<BinOutcome[]> {
+    const { bins, staffing, onProgress = (done, total) => this.task.progress(done, total) } = work;
     const { signal } = this.task;
     const queue = [...work.indexes].sort((a, b) => bins[b].work - bins[a].work).reverse();
     const total = bins.reduce((sum, bin) => sum + bin.subgraphs, 0);
-    const sum: BinOutcome = { blocksRead: 0, seconds: { load: 0, compute: 0 } };
+    const outcomes: BinOutcome[] = [];
     let done = total - queue.reduce((left, index) => left + bins[index].subgraphs, 0);
     const serve = async (place: number): Promise<void> => {
       for (let index = queue.pop(); index !== undefined; index = queue.pop()) {
-        const outcome = await this.runBin(place, index, work, (subgraphs) =>
-          this.task.progress((done += subgraphs), total),
-        );
-        sum.blocksRead += outcome.blocksRead;
-        sum.seconds.load += outcome.seconds.load;
-        sum.seconds.compute += outcome.seconds.compute;
+        const outcome = await this.runBin(place, index, work, (subgraphs) => onProgress((done += subgraphs), total));
+        outcomes.push(outcome);
       }
     };
     const abort = (): void => void this.stop();
@@ -51,7 +51,7 @@ export class ExecutorPool {
     signal?.addEventListener('abort', abort);
     try {
       await Promise.all(Array.from({ length: staffing.executors }, (_, place) => serve(place)));
-      return sum;
+      return outcomes;
     } finally {
       signal?.removeEventListener('abort', abort);
     }
@@ -66,7 +66,7 @@ export class ExecutorPool {
     const { graph, planPath, durable } = work;
     const { threads, roomBytes } = work.staffing;
     const order = { graph, planPath, durable, index, threads, roomBytes, resultPath: work.resultPath(index) };
-    for (let attempt = 1; ; attempt++) {
+    const attempt = async (inquest?: Inquest): Promise<BinOutcome> => {
       let reported = 0;
       const report = (subgraphs: number): void => {
         reported += subgraphs;
@@ -74,22 +74,19 @@ export class ExecutorPool {
       };
       try {
         if (this.stopped) throw new RunError('The run was stopped.');
-        const executor = (this.executors[place] ??= new Executor({ ...this.start, threads }));
-        const outcome = await executor.run(order, report);
-        report(work.bins[index].subgraphs - reported);
+        const executor = (this.executors[place] ??= new Executor({ ...this.start, threads }, this.scratch));
+        const outcome = await executor.run({ ...order, inquest }, report);
+        report((inquest?.suspect === undefined ? work.bins[index].subgraphs : 0) - reported);
         return outcome;
       } catch (error) {
-        this.task.signal?.throwIfAborted();
-        if (!(error instanceof ExecutorDied) || this.stopped) throw error;
-        if (attempt === ATTEMPTS) {
-          throw new RunError(
-            `Bin ${index} ended its executor ${ATTEMPTS} times (${error.message}). If the system is short of memory, lower --memory.`,
-          );
-        }
-        this.task.note(`An executor died (${error.message}). Trying bin ${index} again.`);
+        await this.executors[place]?.stop();
         this.executors[place] = undefined;
+        this.task.signal?.throwIfAborted();
+        if (this.stopped) throw new RunError('The run was stopped.');
         report(-reported);
+        throw error;
       }
-    }
+    };
+    return retryBin(attempt, { index, threads }, this.task);
   }
 }

@@ -4,14 +4,26 @@ import type { Bin } from '../bin/bin.js';
 import type { Params } from '../program/params.js';
 import type { Chunk } from '../results/chunk-encoder.js';
 
-/** How to run a program. Plain JSON. */
-export interface ProgramSettings {
-  name: string;
-  bundlePath: string;
-  params: Params;
+/** What counts as a program's failure, and what follows from one. */
+export interface Policy {
   /** Seconds for one subgraph. */
   timeout?: number;
   onError: 'stop' | 'skip';
+}
+
+/** How to run a program. Plain JSON. */
+export interface ProgramSettings extends Policy {
+  name: string;
+  bundlePath: string;
+  params: Params;
+}
+
+/** JSON has no infinity, so one goes as text, which `resolveParams` reads back. Only a default can be NaN. */
+export function paramsAsJson(params: Params): Params {
+  const entries = Object.entries(params).filter(([, value]) => !Number.isNaN(value));
+  return Object.fromEntries(
+    entries.map(([name, value]) => [name, value === Infinity || value === -Infinity ? String(value) : value]),
+  );
 }
 
 /** An executor's first message. It can be sent, and the threads warmed, while the graph is still being read. */
@@ -30,10 +42,27 @@ export interface BinOrder {
   index: number;
   /** Where the bin's result file is to appear. */
   resultPath: string;
-  durable: boolean;
+  /** Where it is written until then. */
+  draftPath: string;
+  /** For a bin of a run directory: its job, the graph that it must be run on, and the memory limit that it has. */
+  durable?: { job: string; fingerprint: string; memory: number };
   threads: number;
   /** The memory for the bin and its threads' adjacency lists together. */
   roomBytes: number;
+  inquest?: Inquest;
+}
+
+/** A subgraph, by its place in its bin, and how the program failed on it. */
+export type Culprit = [subgraph: number, message: string];
+
+/** How a bin is run once it has cost an executor. */
+export interface Inquest {
+  /** Each thread keeps the subgraph that it is on in this file, as one 32-bit word, so that it outlasts the process. */
+  tracePath: string;
+  /** These count as failed, and are not run. */
+  culprits: Culprit[];
+  /** Run this subgraph alone, and publish nothing. */
+  suspect?: number;
 }
 
 export interface BinOutcome {
@@ -42,7 +71,17 @@ export interface BinOutcome {
 }
 
 export type FromExecutor =
-  { type: 'progress'; subgraphs: number } | ({ type: 'done' } & BinOutcome) | { type: 'error'; error: SentError };
+  | { type: 'progress'; subgraphs: number }
+  | { type: 'done'; outcome: BinOutcome }
+  | { type: 'stuck'; culprit: Culprit }
+  | { type: 'error'; error: SentError };
+
+/** A thread cannot be stopped, because its program is blocked in a native call. Only ending the process will do. */
+export class ThreadStuck extends Error {
+  constructor(readonly culprit: Culprit) {
+    super(culprit[1]);
+  }
+}
 
 /** The counters that an executor's threads share, each on a cache line of its own. */
 export const CONTROL = {
@@ -53,6 +92,8 @@ export const CONTROL = {
   batch: (thread: number) => 32 + 16 * thread,
   /** The subgraph that a thread is on, or -1. */
   subgraph: (thread: number) => 33 + 16 * thread,
+  /** A thread's own part of `claimed`. */
+  claimedBy: (thread: number) => 34 + 16 * thread,
   length: (threads: number) => 32 + 16 * threads,
 };
 
@@ -68,6 +109,7 @@ export interface ThreadOrder {
   skipped: number[];
   /** A batch that a stopped thread left unfinished. */
   redo?: number;
+  tracePath?: string;
 }
 
 export type FromThread =

@@ -9,18 +9,24 @@ import { kernelModule } from '../kernel/kernel.js';
 import { describeThrown } from '../program/locate-error.js';
 import type { ResultFileWriter, ResultSummary } from '../results/result-file.js';
 import { cutBatches } from './batches.js';
-import { CONTROL, type FromThread, type Start, type ThreadOrder } from './messages.js';
+import { CONTROL, type FromThread, type Inquest, type Start, type ThreadOrder, ThreadStuck } from './messages.js';
+
+/** How long a thread may take to stop. JavaScript stops at once, but a blocking native call does not. */
+const STOP_MILLISECONDS = 2000;
 
 export interface BinRun {
   bin: Bin;
   results: ResultFileWriter;
   /** Bytes for the threads' adjacency lists. */
   room: number;
+  inquest?: Inquest;
   onProgress(subgraphs: number): void;
 }
 
 interface Current extends BinRun {
   order: ThreadOrder;
+  /** No other thread exists, so all of the room is this one's. */
+  alone: boolean;
   busy: Set<number>;
   done: number[];
   failures: Map<number, string>;
@@ -30,6 +36,7 @@ interface Current extends BinRun {
 /** An executor's threads. A thread that a program stops or stalls is replaced, and the fault pinned to its subgraph. */
 export class ThreadPool {
   private readonly threads: (Worker | undefined)[] = [];
+  private readonly stopping: Promise<void>[] = [];
   private readonly control: Int32Array;
   private current?: Current;
 
@@ -41,11 +48,9 @@ export class ThreadPool {
   /** Runs the program on every subgraph of a bin. Returns the failures that were skipped. */
   async run(run: BinRun): Promise<ResultSummary['failures']> {
     const failures = new Map<number, string>();
-    const threads = Math.min(run.bin.scratch.length, this.start.threads);
     // Subgraphs too large to be built side by side may still fit one at a time.
-    for (let count = threads; (await this.attempt(run, count, failures)) === 'again'; count = 1) {
+    for (let alone = this.start.threads === 1; (await this.attempt(run, alone, failures)) === 'again'; alone = true) {
       await Promise.all(this.threads.map((_, thread) => this.stop(thread)));
-      this.control[CONTROL.claimed] = 0;
       run.results.retract();
       failures.clear();
     }
@@ -57,22 +62,31 @@ export class ThreadPool {
     }));
   }
 
-  private async attempt(run: BinRun, threads: number, failures: Map<number, string>): Promise<'done' | 'again'> {
+  private async attempt(run: BinRun, alone: boolean, failures: Map<number, string>): Promise<'done' | 'again'> {
     const { control } = this;
+    const { tracePath, culprits = [], suspect } = run.inquest ?? {};
+    const threads = alone ? 1 : Math.min(run.bin.scratch.length, this.start.threads);
     const order = {
       bin: run.bin,
       control,
-      ...cutBatches(run.bin, threads),
+      ...(suspect === undefined
+        ? cutBatches(run.bin, threads)
+        : { starts: Uint32Array.of(suspect, suspect + 1), queue: Uint32Array.of(0) }),
       room: Math.floor(run.room / 1024),
-      skipped: [],
+      skipped: culprits.map(([subgraph]) => subgraph),
+      tracePath,
     };
+    const done: number[] = [];
     control[CONTROL.nextBatch] = 0;
     const watchdog = this.watch();
     try {
-      return await new Promise((resolve, reject) => {
-        this.current = { ...run, order, failures, busy: new Set(), done: [], settle: { resolve, reject } };
+      const outcome = await new Promise<'done' | 'again'>((resolve, reject) => {
+        this.current = { ...run, order, alone, failures, busy: new Set(), done, settle: { resolve, reject } };
+        for (const [subgraph, message] of culprits) this.fail(this.current, subgraph, message);
         for (let thread = 0; thread < threads; thread++) this.dispatch(thread, this.current);
       });
+      if (outcome === 'again') run.onProgress(-done.reduce((sum, subgraphs) => sum + subgraphs, 0));
+      return outcome;
     } finally {
       clearInterval(watchdog);
       this.current = undefined;
@@ -127,8 +141,7 @@ export class ThreadPool {
     } else if (message.type === 'failure') {
       this.fail(current, message.subgraph, message.message);
     } else if (message.type === 'no-room') {
-      if (this.threads.filter(Boolean).length > 1) return current.settle.resolve('again');
-      this.control[CONTROL.claimed] = 0;
+      if (!current.alone) return current.settle.resolve('again');
       this.replace(thread, 'its adjacency lists do not fit in memory. Raise --memory, or set fanout in the query.');
     } else {
       current.busy.delete(thread);
@@ -156,7 +169,9 @@ export class ThreadPool {
     this.fail(current, subgraph, cause);
     const batch = this.control[CONTROL.batch(thread)];
     current.order.skipped.push(subgraph);
+    const patience = setTimeout(() => current.settle.reject(new ThreadStuck([subgraph, cause])), STOP_MILLISECONDS);
     void stopped.then(() => {
+      clearTimeout(patience);
       if (this.current !== current) return;
       // A stalled thread may have moved on to another batch in the instant before it stopped.
       if (Atomics.load(this.control, CONTROL.batch(thread)) !== batch) return current.settle.resolve('again');
@@ -167,22 +182,34 @@ export class ThreadPool {
     });
   }
 
-  private async stop(thread: number): Promise<void> {
+  /** Settles once the thread has ended, and the memory that it claimed is free. */
+  private stop(thread: number): Promise<void> {
+    const { control } = this;
     const worker = this.threads[thread];
     this.threads[thread] = undefined;
-    await worker?.terminate();
+    if (worker) {
+      this.stopping[thread] = worker.terminate().then(() => {
+        Atomics.sub(control, CONTROL.claimed, Atomics.exchange(control, CONTROL.claimedBy(thread), 0));
+      });
+    }
+    return this.stopping[thread];
   }
 
   private watch(): NodeJS.Timeout | undefined {
     const { timeout } = this.start.program;
     if (timeout === undefined) return undefined;
     const seen: { subgraph: number; since: number }[] = [];
+    let clock = 0;
+    let lastTick = performance.now();
     return setInterval(
       () => {
+        // Time for which the whole process was suspended, as by Ctrl-Z, is not the program's.
+        clock += Math.min(200, performance.now() - lastTick);
+        lastTick = performance.now();
         for (const thread of this.current?.busy ?? []) {
           const subgraph = this.threads[thread] ? Atomics.load(this.control, CONTROL.subgraph(thread)) : -1;
-          if (seen[thread]?.subgraph !== subgraph) seen[thread] = { subgraph, since: performance.now() };
-          if (subgraph < 0 || performance.now() - seen[thread].since < 1000 * timeout) continue;
+          if (seen[thread]?.subgraph !== subgraph) seen[thread] = { subgraph, since: clock };
+          if (subgraph < 0 || clock - seen[thread].since < 1000 * timeout) continue;
           try {
             this.replace(thread, `it ran for more than the --timeout of ${timeout} s.`, subgraph);
           } catch (error) {

@@ -1,5 +1,6 @@
 // One of an executor's threads. It takes batches of a bin's subgraphs from a shared counter until none are left.
-import { writeSync } from 'node:fs';
+import { closeSync, openSync, writeSync } from 'node:fs';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { codeOf } from '../../lib/errors.js';
 import { SubgraphRunner, leadColumns } from '../bin/subgraph-runner.js';
@@ -7,6 +8,7 @@ import { useKernelModule } from '../kernel/kernel.js';
 import type { Output, Program } from '../program/define-program.js';
 import { importProgram } from '../program/import-program.js';
 import { describeThrown } from '../program/locate-error.js';
+import { resolveParams } from '../program/params.js';
 import { CHUNK_BYTES, ChunkEncoder } from '../results/chunk-encoder.js';
 import { CONTROL, type FromThread, type ProgramSettings, type ThreadOrder } from './messages.js';
 
@@ -32,12 +34,21 @@ process.stdout.write = process.stderr.write = (data: string | Uint8Array): boole
 };
 
 useKernelModule(kernel);
-const runner = new SubgraphRunner((await importProgram(settings.bundlePath)) as Program, settings.params);
+const program = (await importProgram(settings.bundlePath)) as Program;
+const runner = new SubgraphRunner(program, resolveParams(settings.name, program.params, settings.params));
 let encoder: ChunkEncoder;
 let reported = 0;
+let abandon: ((error: Error) => void) | undefined;
+
+// While a bin runs, the port does not keep this thread alive. So an empty event loop means a promise that cannot settle.
+process.on('beforeExit', () => {
+  setImmediate(() => abandon?.(new Error('it returned a promise that never settles.')));
+});
 
 port.on('message', async (order: ThreadOrder) => {
   const { bin, control, queue, starts } = order;
+  port.unref();
+  const endTrace = order.tracePath === undefined ? undefined : trace(order.tracePath);
   encoder ??= new ChunkEncoder(leadColumns(bin.shape));
   runner.attach(bin, thread);
   runner.lists.claim = (bytes) => claim(order, Math.ceil(bytes / 1024));
@@ -52,8 +63,28 @@ port.on('message', async (order: ThreadOrder) => {
     }
   }
   Atomics.store(control, CONTROL.batch(thread), -1);
+  endTrace?.();
+  // A rejection that the program left unhandled comes out now, and not during the next bin or never.
+  await nextTurn();
+  port.ref();
   post({ type: 'idle' });
 });
+
+/** Records each subgraph before it is run. The runner is wrapped, so that an untraced bin pays nothing for this. */
+function trace(path: string): () => void {
+  const descriptor = openSync(path, 'r+');
+  const record = (subgraph: number): number => writeSync(descriptor, Int32Array.of(subgraph), 0, 4, 4 * thread);
+  const { run } = runner;
+  runner.run = (subgraph) => {
+    record(subgraph);
+    return run.call(runner, subgraph);
+  };
+  return () => {
+    runner.run = run;
+    record(-1);
+    closeSync(descriptor);
+  };
+}
 
 /** Runs subgraphs until the chunk is full or the program returns a promise. Gives the next one to run. */
 function runSome({ control, skipped }: ThreadOrder, subgraph: number, end: number): number | Promise<number> {
@@ -74,7 +105,11 @@ function runSome({ control, skipped }: ThreadOrder, subgraph: number, end: numbe
 
 async function settle(output: Promise<Output>, subgraph: number): Promise<number> {
   try {
-    runner.encode(await output, encoder);
+    const settled = await new Promise<Output>((resolve, reject) => {
+      abandon = reject;
+      output.then(resolve, reject);
+    });
+    runner.encode(settled, encoder);
   } catch (error) {
     fail(subgraph, error);
   }
@@ -88,6 +123,7 @@ function fail(subgraph: number, error: unknown): void {
 }
 
 function claim({ control, room }: ThreadOrder, kilobytes: number): void {
+  control[CONTROL.claimedBy(thread)] += kilobytes;
   if (Atomics.add(control, CONTROL.claimed, kilobytes) + kilobytes <= room) return;
   // Throwing would let the program catch it and carry on.
   post({ type: 'no-room', subgraph: control[SUBGRAPH] });

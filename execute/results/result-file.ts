@@ -1,8 +1,9 @@
-import { renameSync, rmSync } from 'node:fs';
+import { existsSync, renameSync, rmSync } from 'node:fs';
 import { randomUUID } from 'node:crypto';
 import { PageFile } from '../../lib/pages/page-file.js';
 import { decodeJson, encodeJson } from '../../lib/pages/pages.js';
-import { InputError } from '../../lib/errors.js';
+import { InputError, explainWriteError } from '../../lib/errors.js';
+import type { BinOutcome, Policy } from '../executor/messages.js';
 import type { Row } from './cell.js';
 import { CHUNK_BYTES, type Chunk, ChunkEncoder } from './chunk-encoder.js';
 
@@ -14,6 +15,16 @@ export interface Failure {
   message: string;
 }
 
+/** Where the rows of a run directory's result file came from. */
+export interface Origin {
+  /** See `binStamp`. */
+  stamp: string;
+  policy: Policy;
+  /** The memory limit that the bin was run under. */
+  memory: number;
+  outcome: BinOutcome;
+}
+
 export interface ResultSummary {
   format: number;
   /** The keys of the file's chunks, in row order. */
@@ -21,6 +32,12 @@ export interface ResultSummary {
   rows: number;
   keys: Chunk['keys'];
   failures: (Failure & { index: number })[];
+  origin?: Origin;
+}
+
+/** A name for a file that will be renamed to `path` when it is whole. */
+export function draftOf(path: string): string {
+  return `${path}.${randomUUID()}.part`;
 }
 
 /** Writes one file of rows. Batches of chunks may arrive in any order. The file appears whole, at `publish`. */
@@ -28,8 +45,11 @@ export class ResultFileWriter {
   private readonly file: PageFile;
   private readonly batches: Omit<Chunk, 'bytes'>[][] = [];
 
-  constructor(readonly path: string) {
-    this.file = PageFile.create(`${path}.${randomUUID()}.part`);
+  constructor(
+    readonly path: string,
+    draftPath = draftOf(path),
+  ) {
+    this.file = PageFile.create(draftPath);
   }
 
   add(batch: number, { bytes, ...facts }: Chunk): void {
@@ -44,8 +64,9 @@ export class ResultFileWriter {
     else this.batches[batch] = [];
   }
 
-  publish({ failures = [], durable = false }: { failures?: ResultSummary['failures']; durable?: boolean } = {}): void {
-    const summary: ResultSummary = { format: FORMAT, chunks: [], rows: 0, keys: [], failures };
+  /** A file with an origin is kept for later runs, so this waits until it is on the disk. */
+  publish({ failures = [], origin }: Partial<Pick<ResultSummary, 'failures' | 'origin'>> = {}): void {
+    const summary: ResultSummary = { format: FORMAT, chunks: [], rows: 0, keys: [], failures, origin };
     const keys = new Map<string, number>();
     this.batches.forEach((chunks, batch) => {
       chunks.forEach((chunk, part) => {
@@ -55,9 +76,14 @@ export class ResultFileWriter {
       });
     });
     this.file.put('summary', encodeJson({ ...summary, keys: [...keys] }));
-    this.file.seal({ durable });
+    this.file.seal({ durable: origin !== undefined });
     this.file.closeSync();
-    renameSync(this.file.path, this.path);
+    try {
+      renameSync(this.file.path, this.path);
+    } catch (error) {
+      // Drafts are swept away once another executor has published the same bin.
+      if (existsSync(this.file.path) || !existsSync(this.path)) throw explainWriteError(error, this.path);
+    }
   }
 
   /** Removes the draft, if it was not published. */
@@ -106,5 +132,10 @@ export class RowWriter {
     this.file.add(0, this.encoder.finish());
     this.file.publish();
     return this.file.path;
+  }
+
+  /** Closes and removes the file, unless it was finished. */
+  discard(): void {
+    this.file.discard();
   }
 }

@@ -1,0 +1,102 @@
+import { type Command, Option } from 'commander';
+import { type RunOptions, type RunStats, type TaskOptions, type WorkerOptions } from 'vicinity';
+import { executeBin, gatherBins, prepare, serveCluster } from 'vicinity';
+import { type RowFlags, addGroup, addResourceFlags, addRowFlags, number, rowTarget } from '../flags.js';
+import { reportFile } from '../report-file.js';
+import { type Terminal, withTerminal } from '../terminal.js';
+import { count } from '../text.js';
+
+type Flags = TaskOptions & { quiet?: boolean; stats?: string };
+
+const FAILURES_SHOWN = 20;
+
+/** The flags of `run` for resuming and for many machines. */
+export function addClusterFlags(command: Command): Command {
+  return addGroup(command, 'Resuming, clusters:', [
+    new Option('--work-dir <dir>', 'keep progress here, so that the same command resumes'),
+    new Option('--prepare', 'write the run directory for "vicinity execute", print its path, and stop'),
+    new Option('--cluster <url>', 'have workers run the bins, through redis://HOST:PORT'),
+    new Option('--cluster-wait <seconds>', 'give up after this long with no worker or Redis (default: 600)').argParser(
+      number,
+    ),
+  ]);
+}
+
+/** `run --prepare`. */
+export async function prepareRun(program: string, graph: string[], flags: RunOptions & Flags, terminal: Terminal) {
+  const writeStats = reportFile(flags.stats, '--stats');
+  const prepared = await prepare(program, graph, flags as RunOptions & { workDir: string });
+  const { directory, bins, binsResumed, subgraphs } = prepared;
+  writeStats(`${JSON.stringify(prepared, undefined, 2)}\n`);
+  terminal.note(
+    `Prepared ${count(bins, 'bin')} for ${count(subgraphs, 'subgraph')}` +
+      (binsResumed > 0 ? ` (${count(binsResumed)} finished already).` : '.') +
+      (bins > 0 ? ` Run "vicinity execute DIR --bin N" for each N from 0 to ${bins - 1}.` : ''),
+  );
+  process.stdout.write(`${directory}\n`);
+}
+
+/** Lists the subgraphs that --on-error skip left out. */
+export function warnOfFailures(
+  { program, failures }: Pick<RunStats, 'program' | 'failures'>,
+  terminal: Terminal,
+): void {
+  if (failures.length === 0) return;
+  terminal.warn(`Skipped ${count(failures.length, 'subgraph')} on which ${program} failed:`);
+  for (const { id, message } of failures.slice(0, FAILURES_SHOWN)) terminal.warn(`  ${id}: ${message}`);
+  if (failures.length > FAILURES_SHOWN) terminal.warn('  --stats lists them all.');
+}
+
+export function registerCluster(cli: Command): void {
+  for (const register of [registerExecute, registerGather, registerWorker]) addResourceFlags(register(cli));
+}
+
+function registerExecute(cli: Command): Command {
+  return cli
+    .command('execute')
+    .description('run one bin of a prepared run, as one task of a batch scheduler')
+    .argument('<run-dir>', 'the path that "vicinity run --prepare" printed')
+    .requiredOption('--bin <n>', 'from 0 to one less than the number in <run-dir>/bin-count', number)
+    .option('--stats <file>', 'write counts and failures as JSON')
+    .action((directory: string, flags: Flags & { bin: number }) =>
+      withTerminal(flags, async (terminal) => {
+        const writeStats = reportFile(flags.stats, '--stats');
+        const report = await executeBin(directory, flags.bin, { ...flags, ...terminal.hooks });
+        writeStats(`${JSON.stringify(report, undefined, 2)}\n`);
+        warnOfFailures({ program: 'the program', failures: report.failures }, terminal);
+        const rows = `${count(report.rows, 'row')} from ${count(report.subgraphs, 'subgraph')}`;
+        terminal.note(`Bin ${flags.bin}: ${rows}, ${report.resumed ? 'finished already' : terminal.elapsed}`);
+      }),
+    );
+}
+
+function registerGather(cli: Command): Command {
+  return addRowFlags(cli.command('gather'))
+    .description('write the rows of a prepared run whose bins are all finished, without reading the graph')
+    .argument('<run-dir>', 'the path that "vicinity run --prepare" printed')
+    .option('--stats <file>', 'write counts and failures as JSON')
+    .action((directory: string, flags: Flags & RowFlags) =>
+      withTerminal(flags, async (terminal) => {
+        const writeStats = reportFile(flags.stats, '--stats');
+        const stats = await gatherBins(directory, { ...flags, ...terminal.hooks }).write(...rowTarget(flags));
+        writeStats(`${JSON.stringify(stats, undefined, 2)}\n`);
+        warnOfFailures(stats, terminal);
+        terminal.note(`${stats.program}: ${count(stats.rows, 'row')} from ${count(stats.bins, 'bin')}`);
+      }),
+    );
+}
+
+function registerWorker(cli: Command): Command {
+  return cli
+    .command('worker')
+    .description('take bins from a cluster queue, until stopped')
+    .requiredOption('--cluster <url>', 'redis://[USER:PASSWORD@]HOST[:PORT][/DB], or rediss:// for TLS')
+    .requiredOption('--work-dir <dir>', 'the shared folder of the runs; code is loaded from there alone')
+    .action((flags: Flags & WorkerOptions) =>
+      withTerminal(flags, async (terminal) => {
+        const leaving = new AbortController();
+        for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => leaving.abort());
+        await serveCluster({ ...flags, onNote: terminal.hooks.onNote, signal: leaving.signal });
+      }),
+    );
+}
