@@ -20,6 +20,7 @@ export async function read({ file }: Input, graph: GraphBuilder): Promise<void> 
     open(name, attributes) {
       if (name === 'graph') {
         edgeType = attributes.defaultedgetype;
+        graph.sawArcs ||= edgeType === 'directed';
       } else if (name === 'attributes') {
         domain = attributes.class === 'edge' ? keys.edge : keys.node;
       } else if (name === 'attribute') {

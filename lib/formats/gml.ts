@@ -24,6 +24,7 @@ export async function read({ file }: Input, graph: GraphBuilder): Promise<void> 
     if (open.length === 1 && name === 'directed') {
       if (graph.edges.rowCount > rowsBefore) throw file.error('"directed" comes after edges. Move it above them.');
       directed = value instanceof Digits && Number(value.text) !== 0;
+      graph.sawArcs ||= directed;
     }
     if (open.length < 2) return;
     const { entries } = open[open.length - 1];

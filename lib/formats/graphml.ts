@@ -30,6 +30,7 @@ export async function read({ file }: Input, graph: GraphBuilder): Promise<void> 
         if (open.length === 0 && ++graphs > 1)
           throw file.error('a second graph starts here. Put each in a file of its own.');
         open.push(flag(attributes.edgedefault, 'directed'));
+        graph.sawArcs ||= open.at(-1) === true;
       } else if (name === 'node' || name === 'edge') {
         const arc = flag(attributes.directed, 'true') ?? open.findLast((outer) => typeof outer === 'boolean');
         open.push(new XmlElement(name, attributes, graph, arc));

@@ -42,6 +42,7 @@ export async function read(input: Input, graph: GraphBuilder): Promise<void> {
   }
   const directed = top.get('directed');
   if (typeof directed === 'boolean') records.arcs = directed;
+  graph.sawArcs ||= directed === true;
   addAll(nodes, 'vertices', 'nodes');
   addAll(edges, 'edges', edgeKey);
 }

@@ -58,7 +58,7 @@ function planVertices(table: Table, role: Role, graph: GraphBuilder): TablePlan 
   const { fields, preview } = table;
   const { vertexId } = graph.options;
   let column = vertexId === undefined ? findId(fields) : chosenColumn(table, vertexId, '--vertex-id');
-  if (column < 0) column = fields.length > 1 && isRowNumber(table) && isKey(preview, 1) ? 1 : 0;
+  if (column < 0) column = fields.length > 1 && isRowNumber(table) && looksLikeIds(table, 1) ? 1 : 0;
   const type = fields[column].space ?? role.type;
   const own = fields.findIndex(({ name }) => name === TYPE_ATTRIBUTE);
   const typeColumn = !type && graph.pass.typedIds && own >= 0 ? own : undefined;
@@ -134,6 +134,11 @@ function isRowNumber({ fields, preview }: Table): boolean {
   const { name } = fields[0];
   if (!isIndexName(name) && !/^(?:index|idx|row|rownum|no|nr)$/.test(bareName(name))) return false;
   return preview.rows.every((row) => /^\d+$/.test(row[0])) && isKey(preview, 0);
+}
+
+function looksLikeIds({ fields, preview }: Table, column: number): boolean {
+  const named = /(?:id|key|code)$/.test(bareName(fields[column].name));
+  return isKey(preview, column) && (named || preview.rows.some((row) => Number.isNaN(Number(row[column]))));
 }
 
 function isKey({ rows }: Preview, column: number): boolean {

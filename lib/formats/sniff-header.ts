@@ -78,33 +78,36 @@ function findHeader({ rows, dialect }: Sample, choices: HeaderChoices): number {
 }
 
 /** Whether a row holds the names that headers have, and they do not come up again as ids. */
-function namesColumns(cells: string[], below: string[][], { names = [], mentioned }: HeaderChoices): boolean {
+function namesColumns(cells: string[], below: string[][], { names = [], mentioned, holds }: HeaderChoices): boolean {
   const lower = cells.map((cell) => cell.toLowerCase());
   if (names.length > 0 && names.every((name, i) => name.toLowerCase() === lower[i])) return true;
   const fields = cells.map(parseField);
   if (fields.some(({ role }) => role)) return true;
   if (mentioned.some((name) => lower.includes(name.toLowerCase()))) return true;
-  const columns = findEnds(fields) ?? [findId(fields)];
-  return !columns.includes(-1) && !recurs(columns, cells, below);
+  const id = findId(fields);
+  // `node x` may well be an edge.
+  const namesId = id >= 0 && (holds === 'vertices' || (cells.length > 1 && lower[id].endsWith('id')));
+  const columns = findEnds(fields) ?? (namesId ? [id] : []);
+  return columns.length > 0 && !recurs(columns, cells, below, family);
 }
 
-function recurs(columns: number[], cells: string[], below: string[][]): boolean {
-  const words = columns.map((column) => cells[column]);
-  return below.some((row) => {
-    const repeats = columns.filter((column) => words.includes(row[column]));
-    return repeats.length > 0 && !cells.every((cell, i) => cell === row[i]);
-  });
+/** The same for `user1` and `user27`, or `nodeA` and `nodeC`. */
+function family(cell: string): string {
+  return cell.replace(/\d{1,20}$|(?<=[a-z_])[A-Z]$/, '#');
+}
+
+/** Whether the first row's words in these columns are found there again, other than in a copy of that row. */
+function recurs(columns: number[], cells: string[], below: string[][], gist = (cell: string) => cell): boolean {
+  const words = columns.map((column) => gist(cells[column])).filter((word) => word !== '');
+  return below.some(
+    (row) => columns.some((column) => words.includes(gist(row[column] ?? ''))) && cells.some((cell, i) => cell !== row[i]),
+  );
 }
 
 function kindOf(cell: string): number {
   const readings = readingsOf(cell);
-  return readings & (NUMBER | WHOLE)
-    ? NUMBER
-    : readings & DATE
-      ? DATE
-      : /^\d+$/.test(cell)
-        ? NUMBER
-        : readings & BOOLEAN;
+  if (readings & (NUMBER | WHOLE) || /^\d+$/.test(cell)) return NUMBER;
+  return readings & DATE ? DATE : readings & BOOLEAN;
 }
 
 function valuesOf(rows: string[][], column: number): string[] {
@@ -117,24 +120,16 @@ function standsOut(cells: string[], below: string[][], spaced: boolean): boolean
   if (cells.length > 2 && cells.every((cell, i) => cell === (i === 0 ? '' : String(i - 1)))) return true;
   if (cells.some((cell) => kindOf(cell) !== 0)) return false;
   const leading = [...cells.keys()].slice(0, 2);
-  if (
-    recurs(
-      leading.filter((column) => cells[column] !== ''),
-      cells,
-      below,
-    ) &&
-    cells[0] !== ''
-  )
-    return false;
   if (cells.length > 2 && isIndexName(cells[0])) return true;
+  if (recurs(leading, cells, below)) return false;
   const typed = [...cells.keys()].filter((column) => {
     const values = valuesOf(below, column);
     return !isMissingWord(cells[column]) && cells[column] !== '\\N' && values.length > 0 && values.every(kindOf);
   });
   // In a short list of pairs, `a b` above `1 2` is more likely an edge.
-  if (typed.length > 0)
-    return !spaced || typed.some((column) => column >= 2) || below.length >= 10 || cells.every(isHeaderWord);
-  const lookalike = below.some((row) => leading.some((column) => isHeaderWord(row[column] ?? '')));
+  const convincing = !spaced || typed.some((column) => column >= 2) || below.length >= 10;
+  if (typed.length > 0 && convincing) return true;
+  const lookalike = recurs(leading, cells, below, family) || below.some((row) => row.slice(0, 2).some(isHeaderWord));
   return !lookalike && below.length > 0 && cells.filter(isHeaderWord).length >= Math.min(2, cells.length);
 }
 
@@ -156,7 +151,7 @@ function commentedHeader({ rows, dialect }: Sample, width: number, holds: Holdin
 
 function madeUpNames(rows: string[][], width: number, holds: Holding): string[] {
   const names = Array.from({ length: width }, (_, i) => `column${i + 1}`);
-  if (holds === 'vertices') return ['id', ...names.slice(1)];
+  if (holds === 'vertices') return names;
   const third = valuesOf(rows, 2);
   const numeric = third.filter((cell) => kindOf(cell) === NUMBER).length;
   if (width > 2 && numeric > 0 && numeric >= third.length / 2) names[2] = 'weight';

@@ -1,5 +1,6 @@
 import type { Attribute, Spelling } from '../attributes/attribute.js';
 import { quote } from '../attributes/type-guess.js';
+import { unguard } from '../columns/formula.js';
 import { TYPE_ATTRIBUTE } from '../ontology.js';
 import { formatCount } from '../sizes.js';
 import type { Role } from './format.js';
@@ -13,8 +14,6 @@ import type { TextFile } from './text-file.js';
 
 const TAB = 9;
 const APOSTROPHE = 39;
-/** What a spreadsheet takes for the start of a formula. */
-const FORMULA = Buffer.from('=+-@\t\r');
 
 /** Feeds the rows of one text table to a graph. */
 export class TableReader {
@@ -161,12 +160,11 @@ export class TableReader {
 
   /** Steps over the apostrophe that keeps a spreadsheet from running a cell. */
   private startOf(column: number): number {
-    const { bytes, starts, ends } = this.row;
+    const { bytes, starts } = this.row;
     const start = starts[column];
     if (bytes[start] !== APOSTROPHE || this.dialect.delimiter === SPACE) return start;
-    let at = start;
-    while (at < ends[column] && bytes[at] === APOSTROPHE) at++;
-    return at < ends[column] && FORMULA.includes(bytes[at]) ? start + 1 : start;
+    const cell = this.row.text(column);
+    return start + cell.length - unguard(cell).length;
   }
 
   private isMissing(column: number): boolean {

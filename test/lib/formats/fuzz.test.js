@@ -25,7 +25,7 @@ Object.entries(SAMPLES).forEach(([name, text], seed) => {
       const contents = mutated(text, random);
       const shown = JSON.stringify(contents.toString('latin1'));
       try {
-        const graph = await loadText(name, contents, { badRows: run % 3 === 0 ? 'skip' : 'stop', memory: '128M' });
+        const graph = await loadText(name, contents, { badRows: run % 3 === 0 ? 'skip' : 'stop' });
         t.true([...graph.ids, ...graph.pairs.flat()].every(Boolean), shown);
         t.true(Object.values(graph.edge).every((values) => values.length === graph.pairs.length), shown);
         t.true(Object.values(graph.vertex).every((values) => values.length === graph.ids.length), shown);
