@@ -77,7 +77,7 @@ export class Attribute {
       guess.narrow(0);
       return this.spool.addBytes(index, KIND.text, bytes, start, end);
     }
-    if (guess.possible === 0 && !type && bytes[start] !== 91 && !holds(bytes, start, end, 59)) {
+    if (!guess.curious && !type && bytes[start] !== 91 && !holds(bytes, start, end, 59)) {
       this.shapes.cells++;
       return this.spool.addBytes(index, KIND.written, bytes, start, end);
     }
@@ -185,7 +185,7 @@ export class Attribute {
       shapes.parted++;
       if (/;[\s;]|\s;|^;|;$|&#?\w+;/.test(text)) shapes.prose++;
     }
-    if (guess.possible === 0) return;
+    if (!guess.curious) return;
     for (const item of parted ? splitList(text) : [text.trim()]) {
       if (!isMissingWord(item)) guess.narrowByText(readingsOf(item), item, semicolons);
     }
@@ -207,7 +207,9 @@ export class Attribute {
   private readingsOfLiteral(value: Literal): number {
     if (this.guess.possible === 0) return 0;
     if (typeof value === 'boolean') return BOOLEAN;
-    if (value instanceof Digits) return readingsOf(value.text) & (/\./.test(value.text) ? POINT : -1);
+    if (value instanceof Digits) {
+      return /^-?\d+$/.test(value.text) ? readingsOf(value.text) : readingsAs(value.text, 'number') & POINT;
+    }
     return typeof value === 'string' && /^\d{4}-\d\d-\d\d/.test(value) ? readingsOf(value) & DATE : 0;
   }
 

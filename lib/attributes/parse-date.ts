@@ -27,7 +27,8 @@ export function parseDate(text: string, order: DateOrder): number | undefined {
  */
 export function plainDate(bytes: Uint8Array, start: number, end: number): number {
   const length = end - start - (end - start > 19 && bytes[end - 1] === 90 ? 1 : 0);
-  if ((length !== 10 && length !== 19 && length !== 23) || bytes[start + 4] !== 45 || bytes[start + 7] !== 45) return NaN;
+  if ((length !== 10 && length !== 19 && length !== 23) || bytes[start + 4] !== 45 || bytes[start + 7] !== 45)
+    return NaN;
   const year = digitsAt(bytes, start, 4);
   const month = digitsAt(bytes, start + 5, 2);
   const day = digitsAt(bytes, start + 8, 2);
@@ -35,12 +36,15 @@ export function plainDate(bytes: Uint8Array, start: number, end: number): number
   const midnight = Date.UTC(year, month - 1, day);
   if (day > 28 && midnight >= Date.UTC(year, month, 1)) return NaN;
   if (length === 10) return midnight;
-  if ((bytes[start + 10] !== 84 && bytes[start + 10] !== 32) || bytes[start + 13] !== 58 || bytes[start + 16] !== 58) return NaN;
+  if ((bytes[start + 10] !== 84 && bytes[start + 10] !== 32) || bytes[start + 13] !== 58 || bytes[start + 16] !== 58)
+    return NaN;
   const hours = digitsAt(bytes, start + 11, 2);
   const minutes = digitsAt(bytes, start + 14, 2);
   const seconds = digitsAt(bytes, start + 17, 2);
   const fraction = length === 19 ? 0 : bytes[start + 19] === 46 ? digitsAt(bytes, start + 20, 3) : NaN;
-  return hours < 24 && minutes < 60 && seconds < 60 ? midnight + ((hours * 60 + minutes) * 60 + seconds) * 1000 + fraction : NaN;
+  return hours < 24 && minutes < 60 && seconds < 60
+    ? midnight + ((hours * 60 + minutes) * 60 + seconds) * 1000 + fraction
+    : NaN;
 }
 
 function digitsAt(bytes: Uint8Array, at: number, count: number): number {

@@ -30,6 +30,8 @@ interface Witness {
   place: string;
 }
 
+const FIRST_CELLS = 20;
+
 export function quote(text: string): string {
   return JSON.stringify(text.length > 60 ? `${text.slice(0, 57)}...` : text);
 }
@@ -43,7 +45,8 @@ export class TypeGuess {
   private leansToComma = false;
   private doubtfulNumber?: Witness;
   private doubtfulDate?: Witness;
-  private spoiler?: Witness & { lost: number };
+  /** The cell that made the column text, the readings that it ruled out, and how far other cells favor them. */
+  private spoiler?: Witness & { lost: number; support: number };
 
   constructor(
     private readonly name: string,
@@ -51,6 +54,11 @@ export class TypeGuess {
   ) {
     const { dateOrder } = context.options;
     if (dateOrder) this.possible &= dateOrder === 'dmy' ? ~MONTH_FIRST : ~DAY_FIRST;
+  }
+
+  /** Whether another written cell is worth a look: it may narrow the type, or show that the first was a stray. */
+  get curious(): boolean {
+    return this.possible !== 0 || (this.spoiler !== undefined && this.cells < FIRST_CELLS);
   }
 
   narrow(readings: number): void {
@@ -63,7 +71,12 @@ export class TypeGuess {
   narrowByText(readings: number, text: string, semicolons = false): void {
     const before = this.possible;
     const witness = (): Witness => ({ text, place: this.context.place() });
-    if (before !== 0 && (before & readings) === 0 && this.cells > 0) this.spoiler = { ...witness(), lost: before };
+    if (before !== 0 && (before & readings) === 0) {
+      this.spoiler = { ...witness(), lost: this.cells > 0 ? before : 0, support: this.cells };
+    } else if (before === 0 && this.spoiler) {
+      this.spoiler.lost ||= readings & ANY_READING;
+      this.spoiler.support += readings & this.spoiler.lost ? 1 : -1;
+    }
     this.narrow(readings);
     if ((this.possible & NUMBER) === NUMBER && /[.,]/.test(text)) {
       if (text.includes(',') !== semicolons) this.doubtfulNumber ??= witness();
@@ -88,11 +101,11 @@ export class TypeGuess {
       );
     }
     if (possible & DATE) return possible & DAY_FIRST ? DAY_FIRST : MONTH_FIRST;
-    if (this.spoiler) {
+    if (this.spoiler && this.spoiler.support > 0) {
       const { place, text, lost } = this.spoiler;
       const type = typeOfReading(lost & -lost);
       context.note(
-        `${place}: ${quote(text)} is not a ${type} like the values before it, so column "${name}" is text. ` +
+        `${place}: ${quote(text)} is not a ${type} like the other values, so column "${name}" is text. ` +
           `To leave such values out, pass --types "${name}=${type}" --bad-rows skip.`,
       );
     }

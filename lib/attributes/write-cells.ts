@@ -32,7 +32,8 @@ export async function writeCells(spool: CellSpool, writer: ColumnWriter, shape: 
 
   const scalarOf = (kind: number, bytes: Buffer, start: number, end: number, view: DataView): Scalar | undefined => {
     if (kind >= KIND.text) {
-      const plain = reading === POINT ? plainNumber(bytes, start, end) : reading & DATE ? plainDate(bytes, start, end) : NaN;
+      const plain =
+        reading === POINT ? plainNumber(bytes, start, end) : reading & DATE ? plainDate(bytes, start, end) : NaN;
       return Number.isNaN(plain) ? read(bytes.toString('utf8', start, end), reading) : plain;
     }
     const number = view.getFloat64(start, true);

@@ -1,3 +1,4 @@
+import { quote } from '../attributes/type-guess.js';
 import { InputError } from '../errors.js';
 import { readEdgeTable } from '../graph/edge-table.js';
 import { formatCount } from '../sizes.js';
@@ -27,9 +28,12 @@ export async function checkJoin(tables: OpenPart[], from: number, to: number, gr
         `Pass --vertex-id ${name}, or name the column that you mean.`,
     );
   }
+  const example = ids.id(to);
+  const twin = [example.normalize('NFC'), example.normalize('NFD')].some((id) => id !== example && ids.find(id) >= 0);
   graph.note(
     `The edges name ${formatCount(ids.size - to, 'vertex', 'vertices')} that no vertex table lists, ` +
-      `such as "${ids.id(to)}". Their attributes are missing.`,
+      `such as ${quote(example)}. Their attributes are missing.` +
+      (twin ? ' The files encode accents in different ways: save both in Unicode form NFC.' : ''),
   );
 }
 

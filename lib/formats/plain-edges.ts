@@ -96,7 +96,7 @@ export class PlainEdges {
     const { batch } = this;
     const { delimiter, header } = this.layout;
     let at = start;
-    for (let c = bytes[at]; c > LAST_SPECIAL && c !== delimiter; ) c = bytes[++at];
+    for (let c = bytes[at]; c > LAST_SPECIAL && c !== delimiter;) c = bytes[++at];
     if (at === start || SPECIAL_START[bytes[start]] || (bytes[at - 1] === 0xa0 && bytes[at - 2] === 0xc2)) return -1;
     if (header && at - start === header.length) {
       let same = 0;
@@ -116,7 +116,7 @@ export class PlainEdges {
     for (let cells = extraCells; cells > 0; cells--) {
       if (bytes[at] !== delimiter && bytes[at] !== other) return -1;
       const start = ++at;
-      for (let c = bytes[at]; c > LAST_SPECIAL && c !== delimiter && c !== 0xc2; ) c = bytes[++at];
+      for (let c = bytes[at]; c > LAST_SPECIAL && c !== delimiter && c !== 0xc2;) c = bytes[++at];
       if (at === start) return -1;
     }
     return at;

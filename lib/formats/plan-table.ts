@@ -119,7 +119,8 @@ function likelyEnds(table: Table, chosen: number[]): number[] {
   ) {
     throw new InputError(`${file} looks like an adjacency matrix. Write it with one edge a row, or as Matrix Market.`);
   }
-  if (undecided && fields.length > 2 && findId(fields) === 0 && isKey(preview, 0)) {
+  const loneEnd = names.filter((name) => /^(?:source|src|from|target|dst|to)$/i.test(name)).length === 1;
+  if (undecided && fields.length > 2 && (loneEnd || (findId(fields) === 0 && isKey(preview, 0)))) {
     throw new InputError(
       `${file}: cannot tell which of ${names.slice(0, 12).join(', ')} are the ends of an edge. ` +
         'Pass --source and --target, or, if it is a table of vertices, pass it as --vertex-file.',

@@ -104,6 +104,9 @@ export class RecordReader {
     // With an id of its own, an edge that lacks one end would otherwise pass for a vertex.
     const broken = !ends && this.shape.ends?.some((key) => entries.has(key)) && this.shape.id !== undefined;
     const endTypes = findEndTypes(fields)?.map((column) => keys[column]);
+    if (endTypes && !this.graph.pass.typedIds && this.graph.options.typedIds === undefined) {
+      this.graph.note(`${this.file}: its edges name their ends' types. If two types share ids, pass --typed-ids.`);
+    }
     return (this.shape = { ends, endTypes, id: broken ? undefined : keyFor(vertexId, findId(fields)) });
   }
 }

@@ -69,11 +69,7 @@ export class RowScanner {
   }
 
   /** Visits each row of a file, blank lines and comments too. */
-  async each(
-    file: TextFile,
-    visit: () => void,
-    shortcut?: Shortcut,
-  ): Promise<void> {
+  async each(file: TextFile, visit: () => void, shortcut?: Shortcut): Promise<void> {
     await file.scan((bytes, end, last) => {
       let at = 0;
       while (at < end) {

@@ -1,9 +1,11 @@
 import { MAX_COLUMNS } from '../attributes/attribute-set.js';
+import { findEnds, findId, parseField } from './fields.js';
 import { type Dialect, INCOMPLETE, RowScanner, SPACE } from './row-scanner.js';
 import type { Head } from './text-file.js';
 
 const SAMPLE_ROWS = 100;
 const TAB = 9;
+const DELIMITERS = '\t;|,';
 const COMMENTS = '#%';
 
 export interface SampleRow {
@@ -50,17 +52,13 @@ export function sampleRows(head: Head, dialect: Dialect): SampleRow[] {
  */
 export function sniffDialect(head: Head, chosen: number | undefined, { single = false } = {}): Sample {
   const text = head.bytes.toString('latin1', 0, 2 ** 14).replace(/^[ \t]*[#%].*/gm, '');
-  const dictionaries = /^[^{\r\n]*[^\s,;|{][ \t,;|]+[^\s,;|{]+[ \t,;|]+\{(?:\}|['"].*\})[ \t]*$/.test(
-    /\S.*/
-      .exec(text)?.[0]
-      .slice(0, 1024)
-      .replace(/^(.{1000}).*/, '$1}') ?? '',
-  );
+  const firstLine = /\S.*/.exec(text)?.[0].slice(0, 1024) ?? '';
+  const dictionaries = /^[^{]+[ \t,;|]\{(?:\}|['"])/.test(firstLine);
   const sample = (delimiter: number): Sample => {
     const dialect = { delimiter, comments: COMMENTS, dictionaries };
     return { dialect, rows: sampleRows(head, dialect) };
   };
-  // Excel honours a first line that names the delimiter.
+  // Excel honors a first line that names the delimiter.
   const declared = /^"?sep=(.)"?[\r\n]/i.exec(text)?.[1].charCodeAt(0);
   if (declared !== undefined) {
     const { dialect, rows } = sample(chosen ?? declared);
@@ -68,23 +66,30 @@ export function sniffDialect(head: Head, chosen: number | undefined, { single = 
   }
   if (chosen !== undefined) return sample(chosen);
 
-  const visible = /\S/.test(text) && (head.whole || /\S.*[\r\n]+\S/.test(text)) ? text : '\t;|,';
-  const candidates = [...'\t;|,']
-    .filter((mark) => (dictionaries ? visible.replace(/\{.*/g, '') : visible).includes(mark))
+  if (namesId([firstLine]) && !/[\s,;|]/.test(firstLine.trim())) return sample(TAB);
+
+  // Each trial splits a hundred rows, so a delimiter that is plainly absent is not tried.
+  const seen = head.whole || /\S.*[\r\n]+\S/.test(text) ? text.replace(dictionaries ? /\{.*/g : /^/, '') : DELIMITERS;
+  const isTab = ({ dialect }: Sample): boolean => dialect.delimiter === TAB;
+  const [best] = [...DELIMITERS]
+    .filter((mark) => seen.includes(mark))
     .map((mark) => scored(sample(mark.charCodeAt(0))))
-    .filter(({ split }) => split >= 0.5)
-    .sort(
-      (a, b) => b.even - a.even || (a.dialect.delimiter === TAB || b.dialect.delimiter === TAB ? 0 : b.width - a.width),
-    );
-  const [best] = candidates;
-  if (best && best.even === 1 && !best.rows.some(({ cells }) => /^\S+ +\S/.test(cells[0]) || cells[1] === ''))
-    return best;
-  const spaced = scored(sample(SPACE));
-  if (!best) {
-    const names = single && (spaced.even < 1 || !spaced.rows.slice(1).every(({ cells }) => cells.some(isNumeric)));
-    return names ? sample(TAB) : spaced;
+    .filter(({ split, rows }) => split >= 0.5 || rows.slice(0, 10).some(({ cells }) => findEnds(cells.map(parseField))))
+    .sort((a, b) => b.even - a.even || (isTab(a) || isTab(b) ? 0 : b.width - a.width));
+  if (best?.even === 1 && !best.rows.some(({ cells }) => /^\S+ +\S/.test(cells[0]) || cells[1] === '')) {
+    // Pairs of numbers may go on with spaces where they began with tabs.
+    const numbers = isTab(best) && best.width === 2 && best.rows.every(({ cells }) => cells.every(isNumeric));
+    return numbers && !single ? { ...best, dialect: { ...best.dialect, delimiter: SPACE } } : best;
   }
-  return spaced.even === 1 && prefersSpaces(best, spaced) ? spaced : best;
+  const spaced = scored(sample(SPACE));
+  if (best) return spaced.even === 1 && prefersSpaces(best, spaced) ? spaced : best;
+  if (!single) return spaced;
+  const [first, ...rest] = spaced.rows.map(({ cells }) => cells);
+  return spaced.even === 1 && (namesId(first) || rest.every((cells) => cells.some(isNumeric))) ? spaced : sample(TAB);
+}
+
+function namesId(cells: string[]): boolean {
+  return findId(cells.map(parseField)) >= 0;
 }
 
 type Scored = Sample & { width: number; split: number; even: number };

@@ -1,4 +1,5 @@
 import { BOOLEAN, DATE, NUMBER, WHOLE, isMissingWord, readingsOf } from '../attributes/readings.js';
+import { unguard } from '../columns/formula.js';
 import { bareName, findEnds, findId, isIndexName, parseField } from './fields.js';
 import type { Holding, Preview } from './format.js';
 import { SPACE } from './row-scanner.js';
@@ -8,7 +9,7 @@ import { type Sample, type SampleRow, commonest, sampleRows } from './sniff-dial
 const TITLE_ROWS = 10;
 /** Words that head a column of ids more often than they are an id. */
 const HEADER_WORD =
-  /^(?:node|vertex|user|person|people|friend|follow(?:er|ee|ed|s)|name|author|actor|member|account|customer|employee|manager|product|item|page|site|gene|protein|character|city|airport|station|ego|alter|neighbou?r|contact|email|left|right|first|second|head|tail|start|end|col|column|field|var|id|label|weight|type|group|age)s?(?:id|name)?[12ab]?$/;
+  /^(?:node|vertex|user|person|people|friend|follow(?:er|ee|ed|s)|name|author|actor|member|account|customer|employee|manager|product|item|page|site|gene|protein|character|city|airport|station|ego|alter|neighbou?r|contact|email|left|right|first|second|head|tail|start|end|col|column|field|var|id|source|target|label|weight|type|kind|category|relation|group|age|date|time)s?(?:id|name)?[12ab]?$/;
 
 export interface HeaderChoices {
   holds: Holding;
@@ -37,7 +38,7 @@ export function sniffHeader(sample: Sample, choices: HeaderChoices): Heading {
   const data = rows.slice(at + 1);
   const cells = data.map((row) => row.cells);
   const width = commonest(cells.map((row) => row.length));
-  let names = header?.cells;
+  let names = header?.cells.map((cell) => unguard(cell).trim());
   // R leaves out the header cell above its row names.
   if (names && width === names.length + 1 && cells.every((row) => row.length === width && row[width - 1] !== '')) {
     if (cells.every((row, i) => row[0] === String(i + 1))) names = ['', ...names];
@@ -68,9 +69,9 @@ function findHeader({ rows, dialect }: Sample, choices: HeaderChoices): number {
     const fits = !title || below.length === 0 || cells.length >= belowWidth - 1;
     if (fits && namesColumns(cells, below, choices) && (!title || filled(rows[at]) > 1)) return at;
     if (title) continue;
-    // A title of two words is as wide as a list of pairs, so the next row is still looked at.
+    // A title may fill a row, as the upper row of a two-row header does, so the next row is still looked at.
     if (first < 0) first = at;
-    if (at > first || !wordy || dialect.delimiter !== SPACE) break;
+    if (at > first || !wordy || cells.some(kindOf)) break;
   }
   if (first < 0) return choices.header ? 0 : -1;
   const below = rows.slice(first + 1).map((row) => row.cells);
@@ -100,7 +101,8 @@ function family(cell: string): string {
 function recurs(columns: number[], cells: string[], below: string[][], gist = (cell: string) => cell): boolean {
   const words = columns.map((column) => gist(cells[column])).filter((word) => word !== '');
   return below.some(
-    (row) => columns.some((column) => words.includes(gist(row[column] ?? ''))) && cells.some((cell, i) => cell !== row[i]),
+    (row) =>
+      columns.some((column) => words.includes(gist(row[column] ?? ''))) && cells.some((cell, i) => cell !== row[i]),
   );
 }
 

@@ -29,6 +29,8 @@ export class TableReader {
   private readonly edgeType?: Attribute | null;
   private dictionary?: ReturnType<typeof parseRecord>;
   private readonly counts = { repeated: 0, nameless: 0, comments: 0, firstComment: 0 };
+  /** Where the header has no quotes, quotes around `\N` are meant, and make it text. */
+  private quotesAll = true;
   private readonly firstPosition: number;
 
   constructor(
@@ -66,6 +68,10 @@ export class TableReader {
     await this.row.each(file, () => this.take(), this.shortcut());
 
     const { name } = file.source;
+    const last = graph.ids.size > this.firstPosition ? graph.ids.id(graph.ids.size - 1) : '';
+    if (this.plan.ids.length === 1 && /^(?:(?:grand )?totals?|sum):?$/i.test(last)) {
+      graph.note(`${name}: its last row is read as a vertex named ${quote(last)}. If it holds totals, remove it.`);
+    }
     if (counts.repeated > 0)
       graph.note(`${name}: ${formatCount(counts.repeated, 'row')} with an id seen before. Later values win.`);
     if (counts.nameless > 0) graph.note(`${name}: left out ${formatCount(counts.nameless, 'row')} whose id is \\N.`);
@@ -103,6 +109,7 @@ export class TableReader {
   private take(): void {
     const { row, graph, file } = this;
     if (row.comment) return this.countComment();
+    if (file.line === this.heading.header?.line) this.quotesAll = row.quoted[0] === 1;
     if (file.line < this.heading.firstLine || this.isBlank() || this.repeatsHeader()) return;
     if (row.fault) return graph.reject(row.fault);
     while (row.count > this.width && row.starts[row.count - 1] === row.ends[row.count - 1]) row.count--;
@@ -173,12 +180,8 @@ export class TableReader {
     const length = ends[column] - start;
     return (
       length === 0 ||
-      (length === 2 && bytes[start] === 92 && bytes[start + 1] === 78 && (!quoted[column] || !this.typedHeader))
+      (length === 2 && bytes[start] === 92 && bytes[start + 1] === 78 && (!quoted[column] || this.quotesAll))
     );
-  }
-
-  private get typedHeader(): boolean {
-    return this.heading.names.some((name) => name.includes(':'));
   }
 
   private lacks({ column, typeColumn }: IdColumn, what: string): boolean {

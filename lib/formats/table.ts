@@ -17,14 +17,15 @@ const FORMAT_DELIMITERS: Record<string, number | undefined> = { tsv: 9 };
 export async function open({ file, format, holds, options, previous }: Input): Promise<Part> {
   const head = await file.head();
   const forEdges = holds === 'edges';
-  const sample = sniffDialect(head, delimiterOf(options) ?? FORMAT_DELIMITERS[format], { single: !forEdges });
+  const names = forEdges ? options.columns : options.vertexColumns;
+  const single = !forEdges && (names === undefined || namesOf(names).length === 1);
+  const sample = sniffDialect(head, delimiterOf(options) ?? FORMAT_DELIMITERS[format], { single });
   const wide = sample.rows.find(({ cells }) => cells.length > MAX_COLUMNS);
   if (wide) {
     const remedy =
       sample.dialect.delimiter === SPACE ? 'For lists of neighbors, pass --format adjlist' : 'Leave some out';
     throw file.error(`more than ${formatCount(MAX_COLUMNS)} columns, which is the limit. ${remedy}.`, wide.line);
   }
-  const names = forEdges ? options.columns : options.vertexColumns;
   if (names !== undefined && namesOf(names).length < (forEdges ? 2 : 1)) {
     throw new InputError('Name each of the columns, as in --columns source,target,weight.');
   }

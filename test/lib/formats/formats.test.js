@@ -22,7 +22,10 @@ for (const [name, text] of Object.entries(SAMPLES)) {
 }
 
 test('adjacency lists keep a vertex that stands alone', async (t) => {
-  t.like(await loadText('g', '# note\n1 2 3\n4\n', { format: 'adjlist' }), { ids: ['1', '2', '3', '4'], edges: ['1-2', '1-3'] });
+  t.like(await loadText('g', '# note\n1 2 3\n4\n', { format: 'adjlist' }), {
+    ids: ['1', '2', '3', '4'],
+    edges: ['1-2', '1-3'],
+  });
 });
 
 test('Matrix Market declares vertices, direction and its length', async (t) => {
@@ -46,13 +49,20 @@ test('each side of a bipartite KONECT graph is numbered from 1', async (t) => {
 
 test('METIS has blank lines for isolated vertices, and must be symmetric', async (t) => {
   t.like(await loadText('g.graph', '3 1\n\n3\n2\n'), { ids: ['1', '2', '3'], edges: ['2-3'] });
-  t.like(await loadText('g.graph', '2 1 11 2\n4 5 2 9\n6 7 1 9\n'), { vertex: { weight2: [5, 7] }, edge: { weight: [9] } });
+  t.like(await loadText('g.graph', '2 1 11 2\n4 5 2 9\n6 7 1 9\n'), {
+    vertex: { weight2: [5, 7] },
+    edge: { weight: [9] },
+  });
   await refuses(t, loadText('g.graph', '3 1\n2\n\n1\n'), /not listed at both its ends/);
 });
 
 test('Pajek mixes edges with arcs, in lists and matrices', async (t) => {
   const graph = await loadText('g.net', '*Vertices 3\n1 "A a" 0.1 0.2\n*Edges\n1 2 4 c Blue\n*Arcslist\n3 1 2\n');
-  t.like(graph, { directed: true, edges: ['1-2', '2-1', '3-1', '3-2'], edge: { weight: [4, 4, undefined, undefined] } });
+  t.like(graph, {
+    directed: true,
+    edges: ['1-2', '2-1', '3-1', '3-2'],
+    edge: { weight: [4, 4, undefined, undefined] },
+  });
   t.like(graph.vertex, { label: ['A a', undefined, undefined], y: [0.2] });
   t.false((await loadText('g.net', '*Vertices 2\n*Arcs\n*Edges\n1 2\n')).directed);
   t.deepEqual((await loadText('g.net', '*Vertices 2\n*Matrix\n0 0\n3 0\n')).edges, ['2-1']);
@@ -62,7 +72,11 @@ test('GML has entities, inner lists and repeated keys', async (t) => {
   const node = 'node [ id 1 label "Zo&#235; &amp;\n[co]" graphics [ x 1.5 ] tag "a" tag "b" ]';
   const graph = await loadText('g.gml', `graph [ directed 1 edge [ source 2 target 1 ] ${node} ]`);
   t.like(graph, { directed: true, edges: ['2-1'] });
-  t.deepEqual(graph.vertex, { label: [undefined, 'Zoë &\n[co]'], 'graphics.x': [undefined, 1.5], tag: [undefined, ['a', 'b']] });
+  t.deepEqual(graph.vertex, {
+    label: [undefined, 'Zoë &\n[co]'],
+    'graphics.x': [undefined, 1.5],
+    tag: [undefined, ['a', 'b']],
+  });
   await refuses(t, loadText('g.gml', 'graph [\nnode [ id 1'), /g.gml:2: this "node" is never closed/);
   await refuses(t, loadText('g.gml', `graph [ ${'a [ '.repeat(1000)}`), /nest more than 256 deep/);
 });
@@ -120,7 +134,11 @@ test('JSON Lines keeps bare integers exact, and strings as text', async (t) => {
   t.deepEqual(graph.ids, ['9007199254740992', '9007199254740993']);
   t.deepEqual(graph.edge, { n: [9007199254740993n], zip: ['12'], 'at.day': [new Date('2024-01-02')] });
   t.deepEqual(graph.vertex, { tags: [undefined, [1, 2.5]] });
-  await refuses(t, loadText('g.jsonl', '{"source":1,"target":2}\n{"source":1}\n'), /g.jsonl:2: expected a source and a target/);
+  await refuses(
+    t,
+    loadText('g.jsonl', '{"source":1,"target":2}\n{"source":1}\n'),
+    /g.jsonl:2: expected a source and a target/,
+  );
   await refuses(t, loadText('g.jsonl', `{"a":${'['.repeat(9999)}}`), /nest more than 256 deep/);
 });
 
@@ -139,6 +157,10 @@ test('Parquet keeps its types over row groups', async (t) => {
   const bytes = Buffer.from(parquetWriteBuffer({ columnData, rowGroupSize: 2 }));
   const graph = await loadText('data', bytes);
   t.deepEqual(graph.edges, ['a-9007199254740993', 'b-2', 'a-3']);
-  t.deepEqual(graph.edge, { w: [0.5, undefined, 2], ok: [true, false, undefined], at: [new Date(5), undefined, new Date(7)] });
+  t.deepEqual(graph.edge, {
+    w: [0.5, undefined, 2],
+    ok: [true, false, undefined],
+    at: [new Date(5), undefined, new Date(7)],
+  });
   await refuses(t, loadText('g.parquet', bytes.subarray(0, 100)), /cannot be read as Parquet/);
 });

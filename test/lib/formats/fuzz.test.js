@@ -11,7 +11,9 @@ function mutated(text, random) {
   for (let edits = 1 + random.below(4); edits > 0; edits--) {
     const at = random.below(text.length + 1);
     const from = random.below(text.length + 1);
-    const inserted = ['', PIECES[random.below(PIECES.length)], text.slice(from, from + random.below(30))][random.below(3)];
+    const inserted = ['', PIECES[random.below(PIECES.length)], text.slice(from, from + random.below(30))][
+      random.below(3)
+    ];
     text = text.slice(0, at) + inserted + text.slice(at + [0, 1, random.below(9), random.below(99)][random.below(4)]);
   }
   return Buffer.from(text, 'latin1');
@@ -27,8 +29,14 @@ Object.entries(SAMPLES).forEach(([name, text], seed) => {
       try {
         const graph = await loadText(name, contents, { badRows: run % 3 === 0 ? 'skip' : 'stop' });
         t.true([...graph.ids, ...graph.pairs.flat()].every(Boolean), shown);
-        t.true(Object.values(graph.edge).every((values) => values.length === graph.pairs.length), shown);
-        t.true(Object.values(graph.vertex).every((values) => values.length === graph.ids.length), shown);
+        t.true(
+          Object.values(graph.edge).every((values) => values.length === graph.pairs.length),
+          shown,
+        );
+        t.true(
+          Object.values(graph.vertex).every((values) => values.length === graph.ids.length),
+          shown,
+        );
         outcomes.add('graph');
       } catch (error) {
         t.true(error instanceof InputError && error.message.includes(name), `${shown}\n${error.stack}`);

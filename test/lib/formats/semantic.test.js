@@ -9,7 +9,11 @@ const ontology = [['Person', 'attends', 'Meeting']];
 
 test('an ontology refuses an edge by its line, or leaves it out', async (t) => {
   const options = { vertexFile: file('v.csv', PEOPLE), ontology, attributes: [] };
-  await refuses(t, loadText('e.csv', EDGES, options), /e.csv:3: the ontology does not allow \(Person, attends, Person\)/);
+  await refuses(
+    t,
+    loadText('e.csv', EDGES, options),
+    /e.csv:3: the ontology does not allow \(Person, attends, Person\)/,
+  );
   t.like(await loadText('e.csv', EDGES, { ...options, badRows: 'skip' }), { edges: ['ann-m1', 'm1-bob'], ontology });
   t.deepEqual((await loadText('e.csv', EDGES, { ...options, badRows: 'skip', directed: true })).edges, ['ann-m1']);
   await refuses(t, loadText('e.txt', 'ann m1\n', options), /\(Person, no type, Meeting\)/);
@@ -27,7 +31,11 @@ test('an ontology file is YAML, JSON, a table or words', async (t) => {
     const options = { vertexFile: file('v.csv', PEOPLE), ontology: file(name, text), badRows: 'skip' };
     t.deepEqual((await loadText('e.csv', EDGES, options)).ontology, ontology);
   }
-  await refuses(t, loadText('e.csv', EDGES, { ontology: file('o.txt', 'a b c\na b\n') }), /o.txt:2: expected a source type/);
+  await refuses(
+    t,
+    loadText('e.csv', EDGES, { ontology: file('o.txt', 'a b c\na b\n') }),
+    /o.txt:2: expected a source type/,
+  );
 });
 
 test('ids that are unique only within a type are kept apart', async (t) => {

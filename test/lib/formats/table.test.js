@@ -41,7 +41,8 @@ test('a byte-order mark, a comment and a header are not vertices', async (t) => 
   t.regex(graph.notes, /edges go from "source" to "target"/);
 });
 
-const CLEAN = 'source,target,weight,since\nZoë,Old Town,1.5,2024-01-31\nOld Town,bob,20,2023-12-01\nbob,Zoë,,2020-02-29\n';
+const CLEAN =
+  'source,target,weight,since\nZoë,Old Town,1.5,2024-01-31\nOld Town,bob,20,2023-12-01\nbob,Zoë,,2020-02-29\n';
 const eachRow = (change) => CLEAN.trimEnd().split('\n').map(change).join('\n');
 const SAVED = {
   'a byte-order mark': `\ufeff${CLEAN}`,
@@ -65,6 +66,7 @@ const SAVED = {
   "R's row names": eachRow((row, i) => (i === 0 ? row : `"${i}",${row}`)),
   'a title': `Friends, as of May\n\n${CLEAN}`,
   'a title in a row of cells': `Friends,,,\n,,,\n${CLEAN}`,
+  'a header of two rows': `Who,,How,When\n${CLEAN}`,
   'blank rows': CLEAN.replaceAll('\n', '\n\n,,,\n'),
   'a delimiter after each row': CLEAN.replaceAll('\n', ',\n'),
   'a header in a comment': `# ${CLEAN}`,
@@ -128,15 +130,23 @@ test('delimiters are told apart', async (t) => {
 test('columns are named by the file, by the user, or by their place', async (t) => {
   t.deepEqual((await loadText('g.txt', '1 2 3 x\n')).edge, { weight: [3], column4: ['x'] });
   t.deepEqual((await loadText('g.txt', '1 2 x\n')).edge, { column3: ['x'] });
-  t.like(await loadText('g.txt', '5 1 2\n', { columns: 'rating,target,source' }), { edges: ['2-1'], edge: { rating: [5] } });
+  t.like(await loadText('g.txt', '5 1 2\n', { columns: 'rating,target,source' }), {
+    edges: ['2-1'],
+    edge: { rating: [5] },
+  });
   await refuses(t, loadText('g.csv', CLEAN, { source: 'sorce' }), /Did you mean "source"/);
   await refuses(t, loadText('g.csv', 'id,name,age\n1,ann,30\n2,bob,31\n'), /--vertex-file/);
+  await refuses(t, loadText('g.csv', 'target,kind,place\na,b,c\n'), /Pass --source and --target/);
   await refuses(t, loadText('g.csv', ',a,b\na,0,1\nb,1,0\n'), /adjacency matrix/);
 });
 
 test('a broken row is named by its line, or left out and counted', async (t) => {
   const text = 'source,target,weight\na,b,1\n"two\nlines",c,2\nc,d\n,e,1\nd,e,3\n';
-  await refuses(t, loadText('calls.csv', text), /calls.csv:5: expected 3 columns \(source, target, weight\) but found 2/);
+  await refuses(
+    t,
+    loadText('calls.csv', text),
+    /calls.csv:5: expected 3 columns \(source, target, weight\) but found 2/,
+  );
   const skipped = await loadText('calls.csv', text, { badRows: 'skip' });
   t.deepEqual(skipped.edge.weight, [1, 2, 3]);
   t.regex(skipped.notes, /Left out 2 bad rows/);
@@ -148,10 +158,16 @@ test('a broken row is named by its line, or left out and counted', async (t) => 
 
 test('quotes are undone, also across the blocks that a file is read in', async (t) => {
   const text = 'line, "one"\r\n'.repeat(60_000);
-  const graph = await loadText('g.csv', `source,target,note\na,b,"${text.replaceAll('"', '""')}"\nb,c,"say \\"hi\\" now"\nc,d,5" nail\n`);
+  const graph = await loadText(
+    'g.csv',
+    `source,target,note\na,b,"${text.replaceAll('"', '""')}"\nb,c,"say \\"hi\\" now"\nc,d,5" nail\n`,
+  );
   t.true(graph.edge.note[0] === text);
   t.deepEqual(graph.edge.note.slice(1), ['say "hi" now', '5" nail']);
-  t.like(await loadText('g.csv', "source,target,note\n'-a,'b,'=1+1\n"), { ids: ['-a', "'b"], edge: { note: ['=1+1'] } });
+  t.like(await loadText('g.csv', "source,target,note\n'-a,'b,'=1+1\n"), {
+    ids: ['-a', "'b"],
+    edge: { note: ['=1+1'] },
+  });
 });
 
 test('NetworkX dictionaries are attributes', async (t) => {
@@ -179,12 +195,22 @@ test('vertex tables come first, and may list vertices with no edges', async (t) 
   t.regex(graph.notes, /1 row with an id seen before[^]*1 vertex that no vertex table lists/);
   const names = await loadText('g.txt', 'a b\n', { vertexFile: file('v.txt', 'Old Town\nNew York City\nb\n') });
   t.deepEqual(names.ids, ['Old Town', 'New York City', 'b', 'a']);
-  const labels = await loadText('g.txt', '0 1\n', { vertexFile: file('v.txt', '0 7\n1 8\n'), vertexColumns: 'id,unit' });
+  t.deepEqual((await loadText('g.txt', 'a b\n', { vertexFile: file('v', 'id team\nb red\n') })).ids, ['b', 'a']);
+  const labels = await loadText('g.txt', '0 1\n', {
+    vertexFile: file('v.txt', '0 7\n1 8\n'),
+    vertexColumns: 'id,unit',
+  });
   t.deepEqual(labels.vertex, { unit: [7, 8] });
 });
 
 test('a folder is its parts, in the order of their numbers', async (t) => {
-  const parts = { 'part-10.csv': 'c,d,3\n', 'part-2.csv': 'to,from,cost\na,b,1\n', 'part-3.csv': '', _SUCCESS: '', '.crc': '\0' };
+  const parts = {
+    'part-10.csv': 'c,d,3\n',
+    'part-2.csv': 'to,from,cost\na,b,1\n',
+    'part-3.csv': '',
+    _SUCCESS: '',
+    '.crc': '\0',
+  };
   t.like(await load(folder(parts)), { edges: ['b-a', 'd-c'], edge: { cost: [1, 3] } });
 });
 
@@ -213,13 +239,17 @@ test('the fast path reads what the general scanner does', async (t) => {
   );
   const row = fc.tuple(id, id, fc.constantFrom('', '', '', ' '), fc.constantFrom('\n', '\r\n', '\r'));
   await fc.assert(
-    fc.asyncProperty(fc.array(row, { minLength: 1, size: 'medium' }), fc.constantFrom(' ', '\t', ','), async (rows, gap) => {
-      const path = file('g.txt', rows.map(([a, b, pad, end]) => `${a}${gap}${pad}${b}${gap}1${end}`).join(''));
-      const options = { delimiter: gap, header: false };
-      const [fast, general] = [await load(path, { ...options, attributes: [] }), await load(path, options)];
-      t.deepEqual([fast.ids, fast.pairs], [general.ids, general.pairs]);
-      t.is(fast.pairs.length, rows.length);
-    }),
+    fc.asyncProperty(
+      fc.array(row, { minLength: 1, size: 'medium' }),
+      fc.constantFrom(' ', '\t', ','),
+      async (rows, gap) => {
+        const path = file('g.txt', rows.map(([a, b, pad, end]) => `${a}${gap}${pad}${b}${gap}1${end}`).join(''));
+        const options = { delimiter: gap, header: false };
+        const [fast, general] = [await load(path, { ...options, attributes: [] }), await load(path, options)];
+        t.deepEqual([fast.ids, fast.pairs], [general.ids, general.pairs]);
+        t.is(fast.pairs.length, rows.length);
+      },
+    ),
     { seed: 1, numRuns: 60 },
   );
 });
