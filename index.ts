@@ -32,6 +32,9 @@ export { type PlanOptions, plan } from './execute/plan.js';
 export { type ProgramInfo, programs } from './execute/program/load-program.js';
 export type { Run } from './execute/lazy-run.js';
 export { run } from './execute/run.js';
+export type { WorkerOptions } from './execute/cluster/cluster-options.js';
+export { executeBin, gatherBins, prepare, serveCluster } from './execute/cluster/entry-points.js';
+export type { BinReport, Prepared } from './execute/run-directory/batch-steps.js';
 export type { PlanReport } from './extract/plan-file.js';
 export type { QueryInput, QueryOptions, Requirements } from './extract/query/query.js';
 

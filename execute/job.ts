@@ -3,6 +3,7 @@ import type { Query } from '../extract/query/load-query.js';
 import type { Selection } from '../extract/query/query.js';
 import type { Graph } from '../lib/graph/graph.js';
 import type { Task } from '../lib/task.js';
+import type { ClusterOptions } from './cluster/cluster-options.js';
 import type { PlanOptions } from './plan.js';
 import type { LoadedProgram } from './program/load-program.js';
 import type { Params } from './program/params.js';
@@ -11,7 +12,7 @@ import type { Results } from './results/results.js';
 import type { Saved } from './results/save-results.js';
 import type { VertexStats } from './vertex/run-state.js';
 
-export interface RunOptions extends PlanOptions {
+export interface RunOptions extends PlanOptions, ClusterOptions {
   params?: Params;
   /** A store's earlier version: only the roots whose subgraphs may have changed since then are run. */
   since?: number;
@@ -25,8 +26,6 @@ export interface RunOptions extends PlanOptions {
   inspect?: boolean | number;
   /** How a whole-graph program reads blocks. Default: adaptive. */
   access?: 'adaptive' | 'scan' | 'seek';
-  /** A folder in which progress is kept, so that the same job resumes. */
-  workDir?: string;
   /** Save the columns in the store, as vertex attributes. */
   save?: boolean;
   /** Goes before the name of each saved column. */

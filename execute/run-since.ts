@@ -8,10 +8,10 @@ import type { Results } from './results/results.js';
 export async function runSince(job: Job, since: number, runJob: (job: Job) => Promise<Outcome>): Promise<Outcome> {
   let changes: Awaited<ReturnType<typeof selectSince>> | undefined;
   const findChanges = async () => (changes ??= await selectSince(job.query, await job.openGraph(), since, job.task));
-  const { results, stats } = await runJob({ ...job, select: async () => (await findChanges()).selection });
+  const outcome = await runJob({ ...job, select: async () => (await findChanges()).selection });
   const { selection, removed } = await findChanges();
-  const silent = await idsOf(await job.openGraph(), rootsWithoutRows(results, selection));
-  return { results, stats: { ...stats, removed: removed.concat(silent) } };
+  const silent = await idsOf(await job.openGraph(), rootsWithoutRows(outcome.results, selection));
+  return { ...outcome, stats: { ...outcome.stats, removed: removed.concat(silent) } };
 }
 
 /** The roots that were run, or skipped, and gave no row. Rows that they gave before do not hold. */

@@ -82,10 +82,11 @@ async function runJob(job: Job): Promise<Outcome> {
 }
 
 async function runWholeGraph(job: Job): Promise<Outcome> {
-  const { timeout, onError, since, inProcess, inspect } = job.options;
+  const { timeout, onError, since, inProcess, inspect, cluster } = job.options;
   const given = {
     '--timeout': timeout,
     '--since': since,
+    '--cluster': cluster,
     '--on-error skip': onError === 'skip' || undefined,
     '--in-process': inProcess || undefined,
     '--inspect': inspect === false ? undefined : inspect,
@@ -102,6 +103,6 @@ async function runAndSave(job: Job): Promise<Outcome> {
     throw new InputError('--save needs a row for each vertex, so the query must have roots.');
   const { saveResults } = await import('./results/save-results.js');
   const naming = { name: job.program.name, prefix: job.options.savePrefix };
-  const { results, stats, saved } = await saveResults(await job.openGraph(), () => runJob(job), naming, job.task);
-  return { results, stats: { ...stats, saved } };
+  const { saved, ...outcome } = await saveResults(await job.openGraph(), () => runJob(job), naming, job.task);
+  return { ...outcome, stats: { ...outcome.stats, saved } };
 }

@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { InputError, RunError } from 'vicinity';
+import { registerCluster } from './commands/cluster.js';
 import { registerGenerate } from './commands/generate.js';
 import { registerIngest } from './commands/ingest.js';
 import { registerPartition } from './commands/partition.js';
@@ -38,6 +39,7 @@ for (const register of [
   registerIngest,
   registerSearch,
   registerPartition,
+  registerCluster,
   registerGenerate,
 ])
   register(cli);

@@ -14,15 +14,15 @@ import { addQueryFlags } from '../query-flags.js';
 import { reportFile } from '../report-file.js';
 import { type Terminal, withTerminal } from '../terminal.js';
 import { count } from '../text.js';
+import { addClusterFlags, prepareRun, warnOfFailures } from './cluster.js';
 
 interface Flags extends RunOptions, RowFlags {
   param?: Record<string, string>;
   stats?: string;
   removed?: string;
+  prepare?: boolean;
   quiet?: boolean;
 }
-
-const FAILURES_SHOWN = 20;
 
 export function registerRun(cli: Command): void {
   const command = cli
@@ -41,13 +41,13 @@ Examples:
     )
     .action((program: string, graph: string[], flags: Flags) =>
       withTerminal(flags, async (terminal) => {
+        const options = { ...flags, ...terminal.hooks, params: flags.param };
+        if (flags.prepare) return prepareRun(program, graph, options, terminal);
         if (flags.removed !== undefined && flags.since === undefined)
           throw new InputError('--removed goes with --since.');
         const writeRemoved = reportFile(flags.removed, '--removed');
         const writeStats = reportFile(flags.stats, '--stats');
-        const stats = await run(program, graph, { ...flags, ...terminal.hooks, params: flags.param }).write(
-          ...rowTarget(flags),
-        );
+        const stats = await run(program, graph, options).write(...rowTarget(flags));
         writeStats(`${JSON.stringify(stats, undefined, 2)}\n`);
         writeRemoved((stats.removed ?? []).map((id) => `${id}\n`).join(''));
         summarize(stats, terminal);
@@ -75,9 +75,7 @@ Examples:
     new Option('--in-process', 'run the program on the main thread, with no executors'),
     new Option('--inspect [port]', 'the same, after waiting for a debugger (default port: 9229)').argParser(number),
   ]);
-  addGroup(command, 'Resuming:', [
-    new Option('--work-dir <dir>', 'keep progress here, so that the same command resumes'),
-  ]);
+  addClusterFlags(command);
   addPackingFlags(addResourceFlags(command));
   addFileFlags(command);
 }
@@ -97,12 +95,7 @@ function addParam(text: string, earlier: Record<string, string> = {}): Record<st
 }
 
 function summarize(stats: RunStats, terminal: Terminal): void {
-  const { failures } = stats;
-  if (failures.length > 0) {
-    terminal.warn(`Skipped ${count(failures.length, 'subgraph')} on which ${stats.program} failed:`);
-    for (const { id, message } of failures.slice(0, FAILURES_SHOWN)) terminal.warn(`  ${id}: ${message}`);
-    if (failures.length > FAILURES_SHOWN) terminal.warn('  --stats lists them all.');
-  }
+  warnOfFailures(stats, terminal);
   const { removed = [] } = stats;
   if (removed.length > 0) {
     const more = removed.length > 10 ? ', ... (--removed FILE lists them all)' : '';
