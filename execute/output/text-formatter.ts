@@ -29,7 +29,7 @@ export class TextFormatter {
     this.needsQuotes = format === 'tsv' ? /["\t\r\n]/ : /[",\r\n]/;
     this.rawText = rawText;
     this.columnIndexes = new Map(columns.map((name, i) => [name, i]));
-    this.labels = columns.map((name, i) => Buffer.from(`${i === 0 ? '{' : ','}${JSON.stringify(name)}:`));
+    this.labels = columns.map((name) => Buffer.from(`,${JSON.stringify(name)}:`));
     this.places = new Int32Array(columns.length);
     if (!this.json) this.addString(`${columns.map((name) => this.quote(this.guard(name))).join(this.delimiter)}\n`);
   }
@@ -71,6 +71,8 @@ export class TextFormatter {
   private addDelimitedRow(bytes: Buffer): void {
     const { places } = this;
     const delimiter = this.delimiter.charCodeAt(0);
+    // Readers skip a blank line, so an empty cell that is alone in its row is quoted.
+    if (places.length === 1 && (places[0] < 0 || bytes[places[0] + 1] === 0)) this.addString('""');
     for (let column = 0; column < places.length; column++) {
       const at = places[column];
       const tag = at < 0 ? MISSING : bytes[at];
@@ -84,6 +86,7 @@ export class TextFormatter {
 
   private addJsonRow(bytes: Buffer): void {
     const { places, labels } = this;
+    const start = this.used;
     for (let column = 0; column < places.length; column++) {
       const at = places[column];
       if (at < 0) continue;
@@ -100,6 +103,9 @@ export class TextFormatter {
         if (tag === PLAIN || tag === DATE) this.addByte(34);
       }
     }
+    // The brace takes the place of the first label's comma.
+    if (this.used === start) this.addByte(123);
+    else this.out[start] = 123;
     this.addByte(125);
     this.addByte(10);
   }

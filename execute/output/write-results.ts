@@ -8,7 +8,7 @@ import type { Task } from '../../lib/task.js';
 import type { Results } from '../results/results.js';
 import { TextFormatter } from './text-formatter.js';
 
-const FORMATS = ['csv', 'tsv', 'jsonl'] as const;
+const FORMATS = ['csv', 'tsv', 'jsonl', 'parquet'] as const;
 export type OutputFormat = (typeof FORMATS)[number];
 
 const BY_EXTENSION: Record<string, OutputFormat> = { '': 'csv', '.txt': 'csv', '.ndjson': 'jsonl' };
@@ -21,6 +21,9 @@ export interface WriteOptions {
 }
 
 export function formatOf(destination: Destination, { format }: WriteOptions): OutputFormat {
+  if (format === 'parquet' && (destination as { isTTY?: boolean }).isTTY) {
+    throw new InputError('Parquet is not text, so it is not written to a terminal. Pass --out FILE.parquet.');
+  }
   if (format !== undefined) return checkChoice(format, '--out-format', FORMATS);
   const extension = typeof destination === 'string' ? extname(destination).toLowerCase() : '';
   const known = BY_EXTENSION[extension] ?? FORMATS.find((name) => extension === `.${name}`);
@@ -37,6 +40,7 @@ export async function writeResults(
   options: WriteOptions & { format: OutputFormat },
   task: Task,
 ): Promise<void> {
+  if (options.format === 'parquet') return (await import('./write-parquet.js')).writeParquet(results, write, task);
   const formatter = new TextFormatter(results.columns, options);
   const cursor = results.cursor();
   try {

@@ -1,0 +1,61 @@
+import type { Cell } from '../results/cell.js';
+
+const BOOLEAN = 1;
+const DATE = 2;
+const TEXT = 4;
+const OBJECT = 8;
+const LIST = 16;
+const WHOLE = 32;
+/** A number that only a double holds: a fraction, an infinity, or a rounded one past 2^53. */
+const REAL = 64;
+/** An integer that a double would round. */
+const EXACT = 128;
+const PAST_64_BITS = 256;
+const PAST_DECIMAL = 512;
+const NUMBERS = WHOLE | REAL | EXACT | PAST_64_BITS | PAST_DECIMAL;
+
+export const DECIMAL_DIGITS = 38;
+const DECIMAL_LIMIT = 10n ** BigInt(DECIMAL_DIGITS);
+
+/** `mixed` is for values that no other type holds exactly. */
+export type ValueType = 'boolean' | 'integer' | 'decimal' | 'double' | 'date' | 'text' | 'list' | 'mixed';
+
+/** Finds the one type that holds every value of a column, and likewise for the items of its lists. */
+export class ValueTypes {
+  private seen = 0;
+  private inner?: ValueTypes;
+
+  get items(): ValueTypes {
+    return (this.inner ??= new ValueTypes());
+  }
+
+  get type(): ValueType {
+    const { seen } = this;
+    if (seen === 0 || seen === TEXT || seen === OBJECT) return 'text';
+    if (seen === BOOLEAN) return 'boolean';
+    if (seen === DATE) return 'date';
+    if (seen === LIST) return 'list';
+    if (seen & ~NUMBERS) return 'mixed';
+    if (seen & REAL) return seen & EXACT ? 'mixed' : 'double';
+    if (seen & PAST_DECIMAL) return 'mixed';
+    return seen & PAST_64_BITS ? 'decimal' : 'integer';
+  }
+
+  add(value: Cell): void {
+    if (value === undefined || value === null) return;
+    this.seen |= kindOf(value);
+    if (Array.isArray(value)) for (const item of value) this.items.add(item);
+  }
+}
+
+function kindOf(value: NonNullable<Cell>): number {
+  if (typeof value === 'number') return Number.isSafeInteger(value) ? WHOLE : REAL;
+  if (typeof value === 'string') return TEXT;
+  if (typeof value === 'boolean') return BOOLEAN;
+  if (typeof value !== 'bigint') return Array.isArray(value) ? LIST : value instanceof Date ? DATE : OBJECT;
+  return (
+    (String(Number(value)) === String(value) ? WHOLE : EXACT) |
+    (BigInt.asIntN(64, value) === value ? 0 : PAST_64_BITS) |
+    (-DECIMAL_LIMIT < value && value < DECIMAL_LIMIT ? 0 : PAST_DECIMAL)
+  );
+}
