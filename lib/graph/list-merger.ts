@@ -122,7 +122,8 @@ export class ListMerger {
     for (let place = 0; place < length; place++) places[this.slotOf(list[place] >>> 2)] = base + place;
     for (let i = from; i < to; i++) offsets[places[this.slotOf(entries[i] >>> 2)] - base + 2]++;
     for (let place = 2; place <= length; place++) offsets[place] += offsets[place - 1];
-    for (let i = from; i < to; i++) values[offsets[places[this.slotOf(entries[i] >>> 2)] - base + 1]++] = sorted.rows[i];
+    for (let i = from; i < to; i++)
+      values[offsets[places[this.slotOf(entries[i] >>> 2)] - base + 1]++] = sorted.rows[i];
     this.base += length;
   }
 }

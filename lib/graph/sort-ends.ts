@@ -129,7 +129,8 @@ class Dealer {
     const ranges = starts.length - 1;
     this.starts = Uint32Array.from(starts);
     this.rangeNear = new Uint32Array(Math.ceil(starts[ranges] / 256));
-    for (let range = 0; range < ranges; range++) this.rangeNear.fill(range, Math.ceil(starts[range] / 256), Math.ceil(starts[range + 1] / 256));
+    for (let range = 0; range < ranges; range++)
+      this.rangeNear.fill(range, Math.ceil(starts[range] / 256), Math.ceil(starts[range + 1] / 256));
     this.pageWords = stride * Math.max(256, Math.min(2 ** 15, Math.floor(budget / 16 / stride / ranges)));
     this.buffers = new Uint32Array(ranges * this.pageWords);
     this.used = new Uint32Array(ranges);

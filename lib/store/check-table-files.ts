@@ -1,9 +1,9 @@
 /*
- * RocksDB passes over a table file's properties block when it fails its checksum, and then crashes the process for the
- * want of it. So that block, and the footer and meta index that lead to it, are checked before a database is opened.
+ * RocksDB ends the whole process on two kinds of damage to a table file, so they are looked for here first.
  *
- * The footer is a byte for the kind of checksum, the handles of the meta index and the index, padding, a version and
- * a magic number. A handle is two varints: offset and length. A block is followed by a byte and its masked CRC-32C.
+ * A table ends in a footer: a byte for the kind of checksum, the handles of the meta index and the index, padding,
+ * a version and a magic number. A handle is two varints, offset and length. Each block is followed by a byte and its
+ * masked CRC-32C.
  */
 import { closeSync, existsSync, fstatSync, openSync, readSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
@@ -13,48 +13,69 @@ const FOOTER_BYTES = 53;
 const TRAILER_BYTES = 5;
 const MAGIC = 0x88e241b785f4cff7n;
 const CRC32C = 1;
+const TABLE_VERSION = 4;
 /** The end of the key `rocksdb.properties`, whose start may be shared with the key before it. */
 const PROPERTIES = 'properties';
+const CRC_TABLE = new Int32Array(256).map((_, crc) => {
+  for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (0x82f63b78 & -(crc & 1));
+  return crc;
+});
 
-export function checkTableFiles(directory: string): void {
+/**
+ * For before a database is opened, which reads each table's meta index and properties without their checksums.
+ * A file with no footer is passed over, since a writer may not have finished it.
+ */
+export function checkProperties(directory: string): void {
   for (const name of existsSync(directory) ? readdirSync(directory) : []) {
-    if (!name.endsWith('.sst')) continue;
-    let descriptor: number;
-    try {
-      descriptor = openSync(join(directory, name), 'r');
-    } catch {
-      // A writer's compaction has removed it, or RocksDB is about to report the same fault.
-      continue;
-    }
-    try {
-      if (!isSound(descriptor)) throw damaged(directory, `the end of ${name}`);
-    } finally {
-      closeSync(descriptor);
+    if (name.endsWith('.sst') && inspect(join(directory, name), { index: false }) === false) {
+      throw damaged(directory, `the end of ${name}`);
     }
   }
 }
 
-/** A file with no magic number is still being written, or is one that RocksDB refuses by itself. */
-function isSound(descriptor: number): boolean {
-  const end = fstatSync(descriptor).size - FOOTER_BYTES;
-  const read = (offset: number, length: number): Buffer => {
-    const bytes = Buffer.alloc(length);
-    readSync(descriptor, bytes, 0, length, offset);
-    return bytes;
-  };
-  const block = (offset: number, length: number): Buffer | undefined => {
-    if (!(offset + length + TRAILER_BYTES <= end)) return undefined;
-    const bytes = read(offset, length + TRAILER_BYTES);
-    return maskedCrc32c(bytes.subarray(0, length + 1)) === bytes.readUInt32LE(length + 1) ? bytes : undefined;
-  };
-  if (end < 0) return true;
-  const footer = read(end, FOOTER_BYTES);
-  if (footer.readBigUInt64LE(FOOTER_BYTES - 8) !== MAGIC) return true;
-  const [metaOffset, metaLength, indexOffset, indexLength] = varints(footer.subarray(1), 4);
-  const metaIndex = footer[0] === CRC32C && indexOffset + indexLength <= end && block(metaOffset, metaLength);
-  if (!metaIndex) return false;
-  const [offset, length] = varints(metaIndex.subarray(metaIndex.indexOf(PROPERTIES) + PROPERTIES.length), 2);
-  return block(offset, length) !== undefined;
+/** For a database that holds all its files, where a get does not expect that one of them failed to open. */
+export function checkTables(directory: string, names: readonly string[]): void {
+  for (const name of names) {
+    if (!inspect(join(directory, name), { index: true })) throw damaged(directory, name, 'is missing or altered');
+  }
+}
+
+/** Whether the blocks that describe a table are sound. Undefined if the file cannot be read, or has no footer. */
+function inspect(path: string, { index }: { index: boolean }): boolean | undefined {
+  let descriptor: number;
+  try {
+    descriptor = openSync(path, 'r');
+  } catch {
+    return undefined;
+  }
+  try {
+    const end = fstatSync(descriptor).size - FOOTER_BYTES;
+    const footer = read(descriptor, Math.max(0, end), FOOTER_BYTES);
+    if (footer.readBigUInt64LE(FOOTER_BYTES - 8) !== MAGIC) return undefined;
+    if (footer[0] !== CRC32C || footer.readUInt32LE(FOOTER_BYTES - 12) !== TABLE_VERSION) return false;
+    const fits = ([offset, length]: number[]): boolean => offset + length + TRAILER_BYTES <= end;
+    const block = (handle: number[]): Buffer | false => fits(handle) && readBlock(descriptor, handle);
+    const handles = varints(footer.subarray(1), 4);
+    const metaIndex = block(handles);
+    if (!metaIndex || !(index ? block : fits)(handles.slice(2))) return false;
+    return block(varints(metaIndex.subarray(metaIndex.indexOf(PROPERTIES) + PROPERTIES.length), 2)) !== false;
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+function read(descriptor: number, offset: number, length: number): Buffer {
+  const bytes = Buffer.alloc(length);
+  readSync(descriptor, bytes, 0, length, offset);
+  return bytes;
+}
+
+function readBlock(descriptor: number, [offset, length]: number[]): Buffer | false {
+  const bytes = read(descriptor, offset, length + TRAILER_BYTES);
+  let crc = -1;
+  for (let i = 0; i <= length; i++) crc = (crc >>> 8) ^ CRC_TABLE[(crc ^ bytes[i]) & 255];
+  const masked = (((~crc >>> 15) | (~crc << 17)) + 0xa282ead8) >>> 0;
+  return masked === bytes.readUInt32LE(length + 1) && bytes;
 }
 
 function varints(bytes: Uint8Array, count: number): number[] {
@@ -66,14 +87,4 @@ function varints(bytes: Uint8Array, count: number): number[] {
       if (!(bytes[at++] > 127)) return value;
     }
   });
-}
-
-function maskedCrc32c(bytes: Uint8Array): number {
-  let crc = -1;
-  for (const byte of bytes) {
-    crc ^= byte;
-    for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (0x82f63b78 & -(crc & 1));
-  }
-  crc = ~crc;
-  return (((crc >>> 15) | (crc << 17)) + 0xa282ead8) >>> 0;
 }

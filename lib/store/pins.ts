@@ -70,7 +70,7 @@ function namedPinPath({ path, generation }: { path: string; generation: string }
   return join(path, NAMES.pins, `${generation}.${name}`);
 }
 
-/** A reader who cannot write goes without a pin. The files that it has open stay readable in any case. */
+/** A reader who cannot write goes without a pin. If a writer then removes its generation, it gets an error. */
 function writePin(path: string, pin: Pin): boolean {
   try {
     mkdirSync(join(path, '..'), { recursive: true });

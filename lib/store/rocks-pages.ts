@@ -35,8 +35,7 @@ export class RocksPageReader implements PageReader {
   private constructor(private readonly rocks: Rocks) {}
 
   static async open(path: string): Promise<RocksPageReader> {
-    // Nothing writes to a finished generation, so a second attempt would fail as the first did.
-    return new RocksPageReader(await Rocks.openToRead(path, { attempts: 1 }));
+    return new RocksPageReader(await Rocks.openFinished(path));
   }
 
   async get(keys: readonly string[]): Promise<Uint8Array[]> {

@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { setTimeout } from 'node:timers/promises';
 import { DamageError, InputError, RunError, explainWriteError, messageOf } from '../errors.js';
 import { KB, MB } from '../sizes.js';
-import { checkTableFiles } from './check-table-files.js';
+import { checkProperties, checkTables } from './check-table-files.js';
 
 /** A write to one key. Without a value it deletes the key. */
 export interface Change {
@@ -29,6 +29,7 @@ interface Level {
   open(options: object, callback: Callback): void;
   close(callback: Callback): void;
   getMany(keys: readonly string[], options: object, callback: Callback<(Buffer | undefined)[]>): void;
+  getProperty(name: string): string;
   batch(operations: object[], options: object, callback: Callback): void;
   iterator(options: object): {
     next(callback: (error: Error | null | undefined, key?: string, value?: Buffer) => void): void;
@@ -37,6 +38,9 @@ interface Level {
 }
 
 const READ_ATTEMPTS = 6;
+const READ_ONLY = { readOnly: true, createIfMissing: false };
+const SOME_FILES = 256;
+const ALL_FILES = 0xffffffff;
 
 /** One RocksDB database, with text keys. This is the only file that imports the rocksdb package. */
 export class Rocks {
@@ -49,27 +53,38 @@ export class Rocks {
 
   /** Opens for writing, and creates the database if it is absent. It holds up to twice `bufferBytes` in memory. */
   static openToWrite(path: string, { bufferBytes = 4 * MB } = {}): Promise<Rocks> {
-    return Rocks.open(path, { writeBufferSize: bufferBytes, maxOpenFiles: 256 });
+    return Rocks.open(path, { writeBufferSize: bufferBytes, maxOpenFiles: SOME_FILES });
+  }
+
+  /** Opens a database that nothing writes to any more. Its files are opened as they are needed. */
+  static openFinished(path: string): Promise<Rocks> {
+    return Rocks.open(path, { ...READ_ONLY, maxOpenFiles: SOME_FILES });
   }
 
   /** Opens the database as it is at this moment. Works beside a writer, and on a read-only disk. */
-  static async openToRead(path: string, { attempts = READ_ATTEMPTS } = {}): Promise<Rocks> {
+  static async openToRead(path: string): Promise<Rocks> {
     for (let attempt = 1; ; attempt++) {
       try {
         // Every file is opened now and held, since a writer's compaction may delete it later.
-        return await Rocks.open(path, { readOnly: true, createIfMissing: false, maxOpenFiles: 0xffffffff });
+        return await Rocks.open(path, { ...READ_ONLY, maxOpenFiles: ALL_FILES });
       } catch (error) {
-        if (attempt >= attempts || !(error instanceof DamageError)) throw error;
+        if (attempt >= READ_ATTEMPTS || !(error instanceof DamageError)) throw error;
         await setTimeout(10 * 2 ** attempt);
       }
     }
   }
 
-  private static async open(path: string, options: object): Promise<Rocks> {
-    checkTableFiles(path);
+  private static async open(path: string, options: { maxOpenFiles: number; writeBufferSize?: number }): Promise<Rocks> {
+    checkProperties(path);
     const rocks = new Rocks(path, createLevel(path));
     await rocks.call((done) => rocks.level.open({ cacheSize: 0, blockSize: 4 * KB, ...options }, done));
-    return rocks;
+    try {
+      if (options.maxOpenFiles === ALL_FILES) checkTables(path, rocks.tableFiles());
+      return rocks;
+    } catch (error) {
+      await rocks.close();
+      throw error;
+    }
   }
 
   /** The value of each key, or undefined. */
@@ -87,7 +102,10 @@ export class Rocks {
     return this.call((done) => this.level.batch(operations, { sync }, done));
   }
 
-  /** The keys of a range with their values, in the order of their bytes. With `values: false`, each value is empty. */
+  /**
+   * The keys of a range with their values, in the order of their bytes. With `values: false`, each value is empty.
+   * Unlike `getMany`, this reads past RocksDB's own checksums, so prefer that where the keys are known.
+   */
   async *entries(range: KeyRange & { values?: boolean } = {}): AsyncGenerator<[key: string, value: Uint8Array]> {
     const iterator = this.level.iterator({ ...range, keyAsBuffer: false, highWaterMark: 256 * KB });
     try {
@@ -105,6 +123,11 @@ export class Rocks {
 
   close(): Promise<void> {
     return (this.closing ??= this.call((done) => this.level.close(done)));
+  }
+
+  private tableFiles(): string[] {
+    const numbers = this.level.getProperty('rocksdb.sstables').match(/(?<=^ )\d+(?=:\d+\[)/gm) ?? [];
+    return numbers.map((number) => `${number.padStart(6, '0')}.sst`);
   }
 
   private call<T = void>(start: (done: Callback<T>) => void): Promise<T> {

@@ -33,7 +33,7 @@ export class DelimitedDialect implements Dialect {
 
   constructor(
     readonly between: string,
-    private readonly options: { neo4j?: boolean; rawText?: boolean },
+    private readonly options: { neo4j?: boolean; markEnds?: boolean; rawText?: boolean },
   ) {}
 
   opening(): string {
@@ -41,8 +41,8 @@ export class DelimitedDialect implements Dialect {
   }
 
   async header(table: Table, columns: readonly ColumnSource[]): Promise<string> {
-    const { neo4j } = this.options;
-    const keys = table === 'vertices' ? ['id:ID'] : neo4j ? [':START_ID', ':END_ID'] : ['source', 'target'];
+    const { neo4j, markEnds } = this.options;
+    const keys = table === 'vertices' ? ['id:ID'] : neo4j || markEnds ? [':START_ID', ':END_ID'] : ['source', 'target'];
     for (const column of columns) {
       const { name, type } = column;
       const typeName = type.replace(/^\w+/, (item) => TYPE_NAMES[item as ScalarType]);

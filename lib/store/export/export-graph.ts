@@ -44,7 +44,9 @@ export async function exportGraph(store: string, options: ExportOptions): Promis
     const { graph } = await openStore(store, task);
     try {
       const { edges, vertices } = await choosePlaces(graph, options, { folder, format }, task);
-      const delimited = { neo4j: format === 'neo4j', rawText: options.rawText };
+      // Beside a vertex of either name, the plain header would look like an edge.
+      const markEnds = (await graph.find(['source', 'target'])).some((vertex) => vertex >= 0);
+      const delimited = { neo4j: format === 'neo4j', markEnds, rawText: options.rawText };
       const dialect =
         format === 'jsonl' ? new JsonLinesDialect() : new DelimitedDialect(format === 'tsv' ? '\t' : ',', delimited);
       // Other tools would take this comment for the header, so only the folder, which is for Vicinity, has it.

@@ -1,0 +1,107 @@
+import test from 'ava';
+import fc from 'fast-check';
+import { eachList } from '../../../dist/lib/graph/each-list.js';
+import { ListMerger } from '../../../dist/lib/graph/list-merger.js';
+import { sortEnds } from '../../../dist/lib/graph/sort-ends.js';
+import { Random } from '../../../dist/lib/random.js';
+import { Task } from '../../../dist/lib/task.js';
+import { listsOf, valuesOf } from '../../support/changes.js';
+import { KITE, edgeFile } from '../../support/files.js';
+import { storeOf, withGraph } from '../../support/stores.js';
+
+/** By vertex: its entries with their rows, as `listsOf` gives them. */
+function naiveLists(rows, directed) {
+  const lists = new Map();
+  rows.forEach(([source, target], row) => {
+    if (source === target) return;
+    for (const [own, other, isSource] of [[source, target, 1], [target, source, 0]]) {
+      const list = lists.get(own) ?? lists.set(own, new Map()).get(own);
+      const item = list.get(other) ?? list.set(other, { entry: other * 4, rows: [] }).get(other);
+      item.entry |= !directed ? 3 : isSource ? 1 : 2;
+      item.rows.push(2 * row + isSource);
+    }
+  });
+  return (vertex) => [...(lists.get(vertex)?.values() ?? [])].sort((a, b) => a.entry - b.entry);
+}
+
+test.serial('a store has the lists, rows and arrays of a naive build, in any layout and block size', async (t) => {
+  const end = fc.oneof(fc.nat(150), fc.nat(2));
+  const cases = fc.record({
+    rows: fc.array(fc.tuple(end, end, fc.nat(9)), { minLength: 1, maxLength: 700, size: 'max' }),
+    directed: fc.boolean(),
+    layout: fc.constantFrom('icbp', 'input', 'random'),
+    blockSize: fc.constantFrom(64, 200, 4096),
+  });
+  const property = fc.asyncProperty(cases, async ({ rows, ...options }) =>
+    withGraph(await storeOf(edgeFile(rows), options), async (graph) => {
+      const ids = await valuesOf(graph.ids);
+      const vertices = await graph.find(ids);
+      const vertexOf = (id) => vertices[ids.indexOf(String(id))];
+      const expected = naiveLists(rows.map(([a, b]) => [vertexOf(a), vertexOf(b)]), options.directed);
+      const [degree, rank, lower, position] = await Promise.all(['degree', 'rank', 'lower', 'position'].map((name) => graph.array(name)));
+      const lists = await listsOf(graph, undefined, true);
+      t.is(lists.size, ids.length);
+      t.is(new Set(rank).size, ids.length);
+      for (const [v, list] of lists) {
+        t.deepEqual(list, expected(v));
+        t.is(degree[v], list.length);
+        t.is(lower[v], list.filter(({ entry }) => rank[entry >>> 2] < rank[v]).length);
+        t.is(vertices[position[v]], v);
+      }
+      const blocks = await graph.pages.get(Array.from(graph.blockStarts, (_, block) => `block/${block}`));
+      t.true(blocks.every((block) => block.length <= options.blockSize));
+    }),
+  );
+  await fc.assert(property, { seed: 1, numRuns: 20 });
+});
+
+test.serial('ends sorted on disk and merged through the hash table equal a naive build', async (t) => {
+  const size = 600_000;
+  const random = new Random(2);
+  const vertex = () => (random.next() < 0.2 ? 300 * random.below(3) : 2000 * random.below(300));
+  const rows = Array.from({ length: 30_000 }, () => [vertex(), vertex()]);
+  const counts = new Uint32Array(size);
+  for (const row of rows) if (row[0] !== row[1]) for (const end of row) counts[end]++;
+  async function* read() {
+    yield { first: 0, ends: Uint32Array.from(rows.flat()) };
+  }
+  const found = new Map();
+  const add = (v, list, length, { offsets, values }) => {
+    const item = (entry, i) => ({ entry, rows: [...values.subarray(offsets[i], offsets[i + 1])] });
+    if (length > 0) found.set(v, Array.from(list.subarray(0, length), item));
+  };
+  let ranges = 0;
+  await Task.run({}, async (task) => {
+    const merger = new ListMerger(counts, { sort: true, rows: true });
+    for await (const sorted of sortEnds({ read, counts, directed: true, rows: true }, 2 ** 19, task)) {
+      for (let i = 0; i < sorted.count;) i = merger.mergeSome(sorted, i, { add });
+      ranges++;
+    }
+  });
+  const expected = naiveLists(rows, true);
+  t.true(ranges > 5);
+  t.is(found.size, 302);
+  for (const [v, list] of found) t.is(JSON.stringify(list), JSON.stringify(expected(v)));
+});
+
+test.serial('a root in a large store costs a few pages, and no scan', async (t) => {
+  const kite = KITE.split(' ').map((edge) => edge.split('-'));
+  const unrelated = Array.from({ length: 60_000 }, (_, i) => [`p${i}`, `q${i}`]);
+  await withGraph(await storeOf(edgeFile([...unrelated, ...kite]), { blockSize: '4K' }), async (graph) => {
+    const keys = [];
+    const get = graph.pages.get;
+    graph.pages.get = (wanted) => (keys.push(...wanted), get(wanted));
+    const [c, absent] = await graph.find(['c', 'nobody']);
+    await eachList(graph, Uint32Array.of(c), (_v, _lists, from, to) => t.is(to - from, 3));
+    t.is(absent, -1);
+    t.true(graph.blockStarts.length > 50);
+    t.true(keys.length <= 5, keys.join());
+  });
+});
+
+test.serial('ids with one hash are told apart', async (t) => {
+  // These pairs collide under FNV-1a.
+  const store = await storeOf(edgeFile('costarring-liquid declinate-x'), { layout: 'input', header: false });
+  const found = await withGraph(store, (graph) => graph.find(['liquid', 'macallums', 'costarring', 'liquid']));
+  t.deepEqual([...found], [1, -1, 0, 1]);
+});
