@@ -14,7 +14,10 @@ function naiveLists(rows, directed) {
   const lists = new Map();
   rows.forEach(([source, target], row) => {
     if (source === target) return;
-    for (const [own, other, isSource] of [[source, target, 1], [target, source, 0]]) {
+    for (const [own, other, isSource] of [
+      [source, target, 1],
+      [target, source, 0],
+    ]) {
       const list = lists.get(own) ?? lists.set(own, new Map()).get(own);
       const item = list.get(other) ?? list.set(other, { entry: other * 4, rows: [] }).get(other);
       item.entry |= !directed ? 3 : isSource ? 1 : 2;
@@ -37,8 +40,13 @@ test.serial('a store has the lists, rows and arrays of a naive build, in any lay
       const ids = await valuesOf(graph.ids);
       const vertices = await graph.find(ids);
       const vertexOf = (id) => vertices[ids.indexOf(String(id))];
-      const expected = naiveLists(rows.map(([a, b]) => [vertexOf(a), vertexOf(b)]), options.directed);
-      const [degree, rank, lower, position] = await Promise.all(['degree', 'rank', 'lower', 'position'].map((name) => graph.array(name)));
+      const expected = naiveLists(
+        rows.map(([a, b]) => [vertexOf(a), vertexOf(b)]),
+        options.directed,
+      );
+      const [degree, rank, lower, position] = await Promise.all(
+        ['degree', 'rank', 'lower', 'position'].map((name) => graph.array(name)),
+      );
       const lists = await listsOf(graph, undefined, true);
       t.is(lists.size, ids.length);
       t.is(new Set(rank).size, ids.length);

@@ -65,8 +65,18 @@ for (const [shape, edges] of Object.entries({
 
 test.serial('the merge tree keeps strongly joined nodes together at every level', (t) => {
   // Pairs 0-4, 1-5, 2-6 and 3-7; the even pairs and the odd pairs; then one weak edge.
-  const edges = [[0, 4, 9], [1, 5, 9], [2, 6, 9], [3, 7, 9], [4, 2, 3], [5, 3, 3], [0, 1, 1]];
-  const lists = Array.from({ length: 8 }, (_, a) => edges.flatMap(([u, v, weight]) => (u === a ? [[v, weight]] : v === a ? [[u, weight]] : [])));
+  const edges = [
+    [0, 4, 9],
+    [1, 5, 9],
+    [2, 6, 9],
+    [3, 7, 9],
+    [4, 2, 3],
+    [5, 3, 3],
+    [0, 1, 1],
+  ];
+  const lists = Array.from({ length: 8 }, (_, a) =>
+    edges.flatMap(([u, v, weight]) => (u === a ? [[v, weight]] : v === a ? [[u, weight]] : [])),
+  );
   const graph = {
     count: 8,
     sizes: new Float64Array(8).fill(1),
@@ -94,7 +104,12 @@ test.serial("info's metrics follow the thesis's formulas, and ICBP beats a rando
       const inside = (distances.length - cut) / 2;
       const [conductance, cohesiveness] = [cut / (cut + inside), inside / ((size * (size - 1)) / 2) || 0];
       const spread = distances.reduce((a, b) => a + b) / ((graph.blockStarts.length - 1) * distances.length);
-      return { conductance, cohesiveness, locality: Math.sqrt(cohesiveness * (1 - conductance)), rankingLocality: 1 - spread };
+      return {
+        conductance,
+        cohesiveness,
+        locality: Math.sqrt(cohesiveness * (1 - conductance)),
+        rankingLocality: 1 - spread,
+      };
     });
   });
   const { layout } = await info(store);
@@ -120,11 +135,14 @@ function blocksRead(store) {
 }
 
 for (const name of ['email-Enron', 'ca-AstroPh', 'facebook_combined']) {
-  needs('data').serial(`a few roots of ${name} read at most 0.6 of a random layout's blocks, and fewer than input order`, async (t) => {
-    const read = {};
-    for (const layout of ['icbp', 'input', 'random']) {
-      read[layout] = await blocksRead(await storeOf(data(`snap/${name}.txt.gz`), { layout, blockSize: '4K' }));
-    }
-    t.true(read.icbp <= 0.6 * read.random && read.icbp < read.input, JSON.stringify(read));
-  });
+  needs('data').serial(
+    `a few roots of ${name} read at most 0.6 of a random layout's blocks, and fewer than input order`,
+    async (t) => {
+      const read = {};
+      for (const layout of ['icbp', 'input', 'random']) {
+        read[layout] = await blocksRead(await storeOf(data(`snap/${name}.txt.gz`), { layout, blockSize: '4K' }));
+      }
+      t.true(read.icbp <= 0.6 * read.random && read.icbp < read.input, JSON.stringify(read));
+    },
+  );
 }

@@ -19,17 +19,57 @@ async function canonical(store) {
   const { vertices, rows } = await storedTables(store);
   const pair = ({ source, target }) => JSON.stringify(directed ? [source, target] : [source, target].sort());
   const by = (key) => (a, b) => (key(a) < key(b) ? -1 : +(key(a) > key(b)));
-  return { directed, vertexAttributes, edgeAttributes, vertices: vertices.sort(by(({ id }) => id)), rows: rows.sort(by(pair)) };
+  return {
+    directed,
+    vertexAttributes,
+    edgeAttributes,
+    vertices: vertices.sort(by(({ id }) => id)),
+    rows: rows.sort(by(pair)),
+  };
 }
 
-const AWKWARD = ['007', '1.50', 'true', 'NA', '\\N', '=1+1', "'=x", ' =x', '-5', '#c', '%d', 'a,b', 'a;b', 'a|b', 'a b', '[1]', 'say "x"', 'two\nlines', 'cr\r', '\ttab', ' pad ', 'Zoë', '2024-01-02', 'source'];
-const text = fc.oneof(fc.constantFrom(...AWKWARD), fc.string({ minLength: 1, maxLength: 4 }).filter((s) => s.trim()));
+const AWKWARD = [
+  '007',
+  '1.50',
+  'true',
+  'NA',
+  '\\N',
+  '=1+1',
+  "'=x",
+  ' =x',
+  '-5',
+  '#c',
+  '%d',
+  'a,b',
+  'a;b',
+  'a|b',
+  'a b',
+  '[1]',
+  'say "x"',
+  'two\nlines',
+  'cr\r',
+  '\ttab',
+  ' pad ',
+  'Zoë',
+  '2024-01-02',
+  'source',
+];
+const text = fc.oneof(
+  fc.constantFrom(...AWKWARD),
+  fc.string({ minLength: 1, maxLength: 4 }).filter((s) => s.trim()),
+);
 const SCALARS = {
-  double: fc.oneof(fc.integer(), fc.constantFrom(1.234, 1e21, 2 ** 53), fc.double({ noNaN: true }).map((x) => x + 0)),
+  double: fc.oneof(
+    fc.integer(),
+    fc.constantFrom(1.234, 1e21, 2 ** 53),
+    fc.double({ noNaN: true }).map((x) => x + 0),
+  ),
   long: fc.bigInt(2n ** 53n + 1n, 2n ** 70n),
   boolean: fc.boolean(),
   string: fc.oneof(text, fc.constant('')),
-  datetime: fc.date({ min: new Date('0001-01-01'), max: new Date('9999-01-01'), noInvalidDate: true }).map((date) => date.toISOString()),
+  datetime: fc
+    .date({ min: new Date('0001-01-01'), max: new Date('9999-01-01'), noInvalidDate: true })
+    .map((date) => date.toISOString()),
 };
 const TYPES = Object.keys(SCALARS).flatMap((type) => [type, `${type}[]`]);
 const quote = (value) => `"${String(value).replaceAll('"', '""')}"`;
@@ -38,20 +78,35 @@ const quote = (value) => `"${String(value).replaceAll('"', '""')}"`;
 function table(heads, keys) {
   const cell = (type) => {
     const scalar = SCALARS[type.replace('[]', '')];
-    const value = type.endsWith('[]') ? fc.array(scalar, { maxLength: 2 }).map((items) => JSON.stringify(items.map(String))) : scalar;
+    const value = type.endsWith('[]')
+      ? fc.array(scalar, { maxLength: 2 }).map((items) => JSON.stringify(items.map(String)))
+      : scalar;
     return fc.option(value.map(quote), { nil: '' });
   };
   const name = fc.constantFrom('weight', 'full name', 'a:b', 'type', 'label', 'x,y', 'from', 'to', 'größe');
   const columns = fc.uniqueArray(fc.tuple(name, fc.constantFrom(...TYPES)), { maxLength: 3, selector: ([own]) => own });
   return columns.chain((chosen) =>
-    fc.tuple(...keys.map((key) => fc.tuple(...key.map((id) => fc.constant(quote(id))), ...chosen.map(([, type]) => cell(type)))))
-      .map((rows) => [[...heads, ...chosen.map((column) => quote(column.join(':')))], ...rows].map((row) => `${row}\n`).join('')),
+    fc
+      .tuple(
+        ...keys.map((key) =>
+          fc.tuple(...key.map((id) => fc.constant(quote(id))), ...chosen.map(([, type]) => cell(type))),
+        ),
+      )
+      .map((rows) =>
+        [[...heads, ...chosen.map((column) => quote(column.join(':')))], ...rows].map((row) => `${row}\n`).join(''),
+      ),
   );
 }
 
 const graphs = fc.uniqueArray(text, { minLength: 1, maxLength: 6 }).chain((ids) =>
   fc.array(fc.tuple(fc.constantFrom(...ids), fc.constantFrom(...ids)), { maxLength: 8 }).chain((pairs) =>
-    fc.record({ 'v.csv': table(['id:ID'], ids.map((id) => [id])), 'e.csv': table([':START_ID', ':END_ID'], pairs) }),
+    fc.record({
+      'v.csv': table(
+        ['id:ID'],
+        ids.map((id) => [id]),
+      ),
+      'e.csv': table([':START_ID', ':END_ID'], pairs),
+    }),
   ),
 );
 
@@ -62,7 +117,9 @@ test.serial('export and then import gives the same graph, in every form of table
     const { files, needsDirected } = await exportGraph(store, { out: join(folder(), name), outFormat });
     assert.deepStrictEqual(await canonical(await storeOf(files, { directed: needsDirected })), await canonical(store));
   });
-  await t.notThrowsAsync(fc.assert(property, { includeErrorInReport: true, seed: +process.env.SEED || 1, numRuns: +process.env.RUNS || 40 }));
+  await t.notThrowsAsync(
+    fc.assert(property, { includeErrorInReport: true, seed: +process.env.SEED || 1, numRuns: +process.env.RUNS || 40 }),
+  );
 });
 
 needs('data').serial('real tables come back whole', async (t) => {
@@ -74,7 +131,10 @@ needs('data').serial('real tables come back whole', async (t) => {
 });
 
 test.serial('plain CSV has plain headers, follows the layout, and includes the log', async (t) => {
-  const store = await storeOf(file('e.csv', 'source,target,weight\nd,c,1\na,b,2\nc,a,3\nb,x,4\n'), { directed: true, layout: 'random' });
+  const store = await storeOf(file('e.csv', 'source,target,weight\nd,c,1\na,b,2\nc,a,3\nb,x,4\n'), {
+    directed: true,
+    layout: 'random',
+  });
   await appendWindow(store, changesOf('!x'));
   const order = await withGraph(store, async (graph) => {
     const ids = await valuesOf(graph.ids);
@@ -109,7 +169,10 @@ test.serial('formulas get an apostrophe, unless --raw-text is passed', async (t)
 
 test.serial('lines sorted through many runs keep the order of equal keys', async (t) => {
   const random = new Random(1);
-  const lines = Array.from({ length: 20_000 }, (_, i) => [random.below(500), `${i}${'é'.repeat(i % 5000 ? 1 : 200_000)}\n`]);
+  const lines = Array.from({ length: 20_000 }, (_, i) => [
+    random.below(500),
+    `${i}${'é'.repeat(i % 5000 ? 1 : 200_000)}\n`,
+  ]);
   const chunks = [];
   await Task.run({}, async (task) => {
     const sorter = new LineSorter(50_000, task);
@@ -120,5 +183,11 @@ test.serial('lines sorted through many runs keep the order of equal keys', async
     await sorter.drain(async (bytes) => chunks.push(Buffer.from(bytes)));
     sorter.close();
   });
-  t.true(Buffer.concat(chunks).toString() === lines.sort(([a], [b]) => a - b).map(([, line]) => line).join(''));
+  t.true(
+    Buffer.concat(chunks).toString() ===
+      lines
+        .sort(([a], [b]) => a - b)
+        .map(([, line]) => line)
+        .join(''),
+  );
 });

@@ -30,7 +30,10 @@ test.serial('versions only rise, through append, the log, compact and replace', 
   const store = await storeOf(file('a.csv', 'source,target,weight\na,b,1\n'), { layout: 'input', blockSize: 100 });
   await refuses(t, importGraph(edgeFile('x-y'), { store }), /--append.*--replace/);
   t.is(await appendWindow(store, changesOf('b-c b-d !d')), 2);
-  const appended = await importGraph(file('b.csv', 'source,target,note\na,b,again\nc,e,new\n'), { store, append: true });
+  const appended = await importGraph(file('b.csv', 'source,target,note\na,b,again\nc,e,new\n'), {
+    store,
+    append: true,
+  });
   t.like(appended, { version: 3, vertices: 4, edges: 3, blockSize: 100, layout: { method: 'input' } });
   t.deepEqual((await storedTables(store)).rows, [
     { source: 'a', target: 'b', weight: 1 },
@@ -57,10 +60,13 @@ test.serial('a failed import leaves no new store, and an old one as it was', asy
   await refuses(t, importGraph(broken, { store: absent }), /broken.txt:3/);
   t.false(existsSync(absent));
   const store = await storeOf(edgeFile('a-b'));
-  for (const how of ['append', 'replace']) await refuses(t, importGraph(broken, { store, [how]: true }), /broken.txt:3/);
+  for (const how of ['append', 'replace'])
+    await refuses(t, importGraph(broken, { store, [how]: true }), /broken.txt:3/);
   const stop = new AbortController();
   const onProgress = ({ phase }) => phase === 'write' && stop.abort(new Error('Enough'));
-  await t.throwsAsync(importGraph(edgeFile('x-y'), { store, replace: true, signal: stop.signal, onProgress }), { message: 'Enough' });
+  await t.throwsAsync(importGraph(edgeFile('x-y'), { store, replace: true, signal: stop.signal, onProgress }), {
+    message: 'Enough',
+  });
   t.deepEqual(await edgesOf(store), ['a b']);
   t.is(generationsOf(store).length, 1);
 });
@@ -131,7 +137,8 @@ test.serial('readers beside a busy writer always see a whole version', async (t)
     for (let i = 1; i <= 8; i++) await importGraph(edgeFile([[i, i + 1]]), { store, append: true });
   };
   const read = async () => {
-    while (writing) await withGraph(store, async (graph) => t.is((await tablesOf(graph)).rows.length, graph.ref.version));
+    while (writing)
+      await withGraph(store, async (graph) => t.is((await tablesOf(graph)).rows.length, graph.ref.version));
   };
   await Promise.all([write().finally(() => (writing = false)), read(), read()]);
 });

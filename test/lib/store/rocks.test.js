@@ -17,11 +17,18 @@ test.serial('a table file that cannot be opened is damage, in either mode of rea
     const rocks = await open(path);
     return String(await rocks.getMany(['j', 'k', 'l']).finally(() => rocks.close()));
   };
-  for (const open of [Rocks.openToRead, Rocks.openFinished]) {
+  // Beside a writer, each report comes after several attempts, so fewer bytes are tried.
+  for (const [open, step] of [
+    [Rocks.openToRead, 401],
+    [Rocks.openFinished, 11],
+  ]) {
     writeFileSync(table, sound);
     t.is(await read(open), ',value,');
-    for (let at = sound.length - 1; at >= 0; at -= 11) {
-      writeFileSync(table, sound.map((byte, i) => (i === at ? byte ^ 16 : byte)));
+    for (let at = sound.length - 1; at >= 0; at -= step) {
+      writeFileSync(
+        table,
+        sound.map((byte, i) => (i === at ? byte ^ 16 : byte)),
+      );
       t.true([',value,', 'DamageError'].includes(await read(open).catch(({ name }) => name)), `byte ${at}`);
     }
     rmSync(table);

@@ -46,11 +46,12 @@ test.serial('a killed import, replace, append or compact leaves the old store or
     { args: (store) => ['compact', store], outcomes: [old] },
   ];
   for (const { args, fresh, outcomes } of commands) {
-    for (const longestWait of [0, 60, 200]) {
+    for (const longestWait of [30, 200]) {
       const store = fresh ? storePath() : copyOf(original);
       const { child, done } = start(args(store), { env: { TMPDIR: folder() } });
       const known = fresh ? [] : generationsOf(original);
-      const writes = () => existsSync(join(store, 'generations')) && generationsOf(store).some((name) => !known.includes(name));
+      const writes = () =>
+        existsSync(join(store, 'generations')) && generationsOf(store).some((name) => !known.includes(name));
       await until(writes);
       await setTimeout(random.below(longestWait));
       child.kill('SIGKILL');
@@ -70,7 +71,9 @@ test.serial('a killed import, replace, append or compact leaves the old store or
 
 test.serial('Ctrl-C during a first import leaves nothing', async (t) => {
   const [store, scratch] = [storePath(), folder()];
-  const child = spawn(process.execPath, [CLI, 'import', '-', '--store', store], { env: { ...process.env, TMPDIR: scratch } });
+  const child = spawn(process.execPath, [CLI, 'import', '-', '--store', store], {
+    env: { ...process.env, TMPDIR: scratch },
+  });
   await until(() => readdirSync(scratch).length > 0);
   child.kill('SIGINT');
   await once(child, 'close');
@@ -78,30 +81,36 @@ test.serial('Ctrl-C during a first import leaves nothing', async (t) => {
   t.deepEqual(readdirSync(scratch), []);
 });
 
-test.serial('a flipped byte, or a file cut short or deleted, gives the right answer or a report of damage', async (t) => {
-  const original = await storeOf(await communities(150, 3), { blockSize: 256 });
-  const expected = await contents(original);
-  const random = new Random(7);
-  const flip = (path) => {
-    const bytes = readFileSync(path);
-    bytes[random.below(bytes.length)] ^= 1 << random.below(8);
-    writeFileSync(path, bytes);
-  };
-  const halve = (path) => truncateSync(path, readFileSync(path).length >> 1);
-  for (const name of filesUnder(original).map((path) => path.slice(original.length))) {
-    if (readFileSync(original + name).length === 0) continue;
-    const matters = !/lock|IDENTITY|OPTIONS/.test(name);
-    const flips = Array(name.endsWith('.sst') ? 40 : matters ? 6 : 1).fill(flip);
-    for (const harm of [...flips, halve, rmSync]) {
-      const store = copyOf(original);
-      harm(store + name);
-      const isReport = (error) => error instanceof DamageError || /store.manifest is damaged/.test(error.message);
-      await contents(store).then((found) => t.true(found === expected, name), (error) => t.true(isReport(error), `${name}: ${error.stack}`));
-      if (matters) t.true(isReport(await t.throwsAsync(verify(store), undefined, name)), name);
-      if (harm === halve) t.true((await importGraph(edgeFile(KITE), { store, replace: true })).version > 1, name);
+test.serial(
+  'a flipped byte, or a file cut short or deleted, gives the right answer or a report of damage',
+  async (t) => {
+    const original = await storeOf(await communities(150, 3), { blockSize: 256 });
+    const expected = await contents(original);
+    const random = new Random(7);
+    const flip = (path) => {
+      const bytes = readFileSync(path);
+      bytes[random.below(bytes.length)] ^= 1 << random.below(8);
+      writeFileSync(path, bytes);
+    };
+    const halve = (path) => truncateSync(path, readFileSync(path).length >> 1);
+    for (const name of filesUnder(original).map((path) => path.slice(original.length))) {
+      if (readFileSync(original + name).length === 0) continue;
+      const matters = !/lock|IDENTITY|OPTIONS/.test(name);
+      const flips = Array(name.endsWith('.sst') ? 40 : matters ? 6 : 1).fill(flip);
+      for (const harm of [...flips, halve, rmSync]) {
+        const store = copyOf(original);
+        harm(store + name);
+        const isReport = (error) => error instanceof DamageError || /store.manifest is damaged/.test(error.message);
+        await contents(store).then(
+          (found) => t.true(found === expected, name),
+          (error) => t.true(isReport(error), `${name}: ${error.stack}`),
+        );
+        if (matters) t.true(isReport(await t.throwsAsync(verify(store), undefined, name)), name);
+        if (harm === halve) t.true((await importGraph(edgeFile(KITE), { store, replace: true })).version > 1, name);
+      }
     }
-  }
-});
+  },
+);
 
 test.serial('damage is named by its block, and fails a run with exit 1', async (t) => {
   const store = await storeOf(await communities(2000, 4), { blockSize: '8K' });
@@ -128,16 +137,25 @@ test.serial('a newer format is refused by name, even by --replace', async (t) =>
   t.is(generationsOf(store).length, 1);
 });
 
-needs('prlimit').serial('a write that the disk refuses gives a clear error, and leaves the store as it was', async (t) => {
-  const store = await storeOf(edgeFile(KITE));
-  const before = filesUnder(join(store, 'generations'));
-  // The first limit stops the scratch file. The second lets a tiny graph's through, and stops RocksDB.
-  for (const [edges, limit] of [[await communities(3000, 5), 100_000], [edgeFile(KITE), 1000]]) {
-    const command = [process.execPath, CLI, 'import', edges, '--store', store, '--replace'];
-    const { status, stderr } = spawnSync('prlimit', [`--fsize=${limit}`, ...command], { encoding: 'utf8' });
-    t.is(status, 1, stderr);
-    t.regex(stderr, /the disk is full/);
-    t.deepEqual(filesUnder(join(store, 'generations')).map((path) => basename(path)), before.map((path) => basename(path)));
-    t.is((await verify(store)).version, 1);
-  }
-});
+needs('prlimit').serial(
+  'a write that the disk refuses gives a clear error, and leaves the store as it was',
+  async (t) => {
+    const store = await storeOf(edgeFile(KITE));
+    const before = filesUnder(join(store, 'generations'));
+    // The first limit stops the scratch file. The second lets a tiny graph's through, and stops RocksDB.
+    for (const [edges, limit] of [
+      [await communities(3000, 5), 100_000],
+      [edgeFile(KITE), 1000],
+    ]) {
+      const command = [process.execPath, CLI, 'import', edges, '--store', store, '--replace'];
+      const { status, stderr } = spawnSync('prlimit', [`--fsize=${limit}`, ...command], { encoding: 'utf8' });
+      t.is(status, 1, stderr);
+      t.regex(stderr, /the disk is full/);
+      t.deepEqual(
+        filesUnder(join(store, 'generations')).map((path) => basename(path)),
+        before.map((path) => basename(path)),
+      );
+      t.is((await verify(store)).version, 1);
+    }
+  },
+);

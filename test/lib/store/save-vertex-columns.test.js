@@ -6,9 +6,13 @@ import { KITE, edgeFile, file } from '../../support/files.js';
 import { storeOf, withGraph } from '../../support/stores.js';
 
 function saveOn(graph, rows, task) {
-  return saveVertexColumns(graph, async (set) => {
-    for (const [vertex, values] of rows) await set(vertex, values);
-  }, task);
+  return saveVertexColumns(
+    graph,
+    async (set) => {
+      for (const [vertex, values] of rows) await set(vertex, values);
+    },
+    task,
+  );
 }
 
 const save = (source, rows) => withGraph(source, (graph, task) => saveOn(graph, rows, task));
@@ -18,7 +22,11 @@ test.serial('columns are added and replaced as a new version, in the same layout
   const vertexFile = file('v.csv', 'id,age,score\na,30,old\nb,40,old\n');
   const store = await storeOf(edgeFile(KITE), { vertexFile });
   const layout = await layoutOf(store);
-  const rows = [['a', { score: 0.5, tags: ['x'] }], [2, { score: null, big: 2n ** 60n + 1n }], ['d', { score: 2 }]];
+  const rows = [
+    ['a', { score: 0.5, tags: ['x'] }],
+    [2, { score: null, big: 2n ** 60n + 1n }],
+    ['d', { score: 2 }],
+  ];
   t.deepEqual(await save(store, rows), { version: 2, columns: ['score', 'tags', 'big'] });
   await save(store, [['b', { tags: true }]]);
   t.deepEqual((await storedTables(store)).vertices, [
@@ -35,8 +43,22 @@ test.serial('a log is folded in, and a vertex that came back gets the value', as
   const store = await storeOf(edgeFile(KITE));
   await appendWindow(store, changesOf('!a'));
   await appendWindow(store, changesOf('a-e'));
-  t.is((await save(store, [['b', { n: 1 }], ['a', { n: 2 }]])).version, 4);
-  t.deepEqual((await storedTables(store)).vertices, [{ id: 'b', n: 1 }, { id: 'c' }, { id: 'd' }, { id: 'a', n: 2 }, { id: 'e' }]);
+  t.is(
+    (
+      await save(store, [
+        ['b', { n: 1 }],
+        ['a', { n: 2 }],
+      ])
+    ).version,
+    4,
+  );
+  t.deepEqual((await storedTables(store)).vertices, [
+    { id: 'b', n: 1 },
+    { id: 'c' },
+    { id: 'd' },
+    { id: 'a', n: 2 },
+    { id: 'e' },
+  ]);
 });
 
 test.serial('results that cannot be attributes of this version are refused, and nothing changes', async (t) => {
@@ -44,7 +66,13 @@ test.serial('results that cannot be attributes of this version are refused, and 
   const store = await storeOf(edges);
   const refuses = (saving, message) => t.throwsAsync(saving, { instanceOf: InputError, message });
   await refuses(save(edges, []), /only into a store/);
-  await refuses(save(store, [['a', { n: 1 }], ['a', { n: 2 }]]), /"a" has several/);
+  await refuses(
+    save(store, [
+      ['a', { n: 1 }],
+      ['a', { n: 2 }],
+    ]),
+    /"a" has several/,
+  );
   await refuses(save(store, [['a', { degree: 1 }]]), /"degree"/);
   await withGraph(store, async (graph, task) => {
     await appendWindow(store, changesOf('x-y'));
