@@ -2,6 +2,7 @@ import { isMissingWord, readingsOf } from '../../attributes/readings.js';
 import type { Scalar, ScalarType, Value } from '../../columns/column.js';
 import { needsGuard } from '../../columns/formula.js';
 import type { ColumnSource } from '../../columns/paged-column.js';
+import { parseField } from '../../formats/fields.js';
 
 export type Table = 'vertices' | 'edges';
 
@@ -46,7 +47,7 @@ export class DelimitedDialect implements Dialect {
     for (const column of columns) {
       const { name, type } = column;
       const typeName = type.replace(/^\w+/, (item) => TYPE_NAMES[item as ScalarType]);
-      const plain = !neo4j && /^\w[\w ]*$/.test(name) && (await showsItsType(column));
+      const plain = !neo4j && isOnlyAName(name) && (await showsItsType(column));
       keys.push(this.id(plain ? name : `${name}:${typeName}`));
     }
     return keys.join(this.between) + this.closing;
@@ -92,6 +93,11 @@ export class JsonLinesDialect implements Dialect {
   cell(name: string, value: Value | undefined): string {
     return value === undefined ? '' : `,${JSON.stringify(name)}:${json(value)}`;
   }
+}
+
+/** A reader takes some bare names for more than they say: `Weight` for `weight`, `source_type` for the type of an end. */
+function isOnlyAName(name: string): boolean {
+  return /^\w([\w ]*\w)?$/.test(name) && parseField(name).name === name && !/.type$/i.test(name);
 }
 
 function spell(value: Scalar): string {

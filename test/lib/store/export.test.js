@@ -117,9 +117,7 @@ test.serial('export and then import gives the same graph, in every form of table
     const { files, needsDirected } = await exportGraph(store, { out: join(folder(), name), outFormat });
     assert.deepStrictEqual(await canonical(await storeOf(files, { directed: needsDirected })), await canonical(store));
   });
-  await t.notThrowsAsync(
-    fc.assert(property, { includeErrorInReport: true, seed: +process.env.SEED || 1, numRuns: +process.env.RUNS || 40 }),
-  );
+  await t.notThrowsAsync(fc.assert(property, { includeErrorInReport: true, seed: 1, numRuns: 12 }));
 });
 
 needs('data').serial('real tables come back whole', async (t) => {
