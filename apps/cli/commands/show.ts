@@ -1,0 +1,65 @@
+import { type Command, Option } from 'commander';
+import { InputError, type ShowOptions, show } from 'vicinity';
+import { addFileFlags } from '../file-flags.js';
+import { addGroup, addResourceFlags, number } from '../flags.js';
+import { addQueryFlags } from '../query-flags.js';
+import { withTerminal } from '../terminal.js';
+import { count } from '../text.js';
+import { addProgramFlags } from './run.js';
+
+interface Flags extends ShowOptions {
+  out?: string;
+  param?: Record<string, string>;
+  quiet?: boolean;
+}
+
+/** The flags of `run` that mean something for one subgraph. */
+const BORROWED = ['query', 'hops', 'seed', 'param'];
+
+export function registerShow(cli: Command): void {
+  const command = cli
+    .command('show')
+    .summary('draw one neighborhood as an HTML page')
+    .description('Draws the subgraph of one root, under a query, as an HTML page that needs nothing else.')
+    .usage('[options] <graph...> <id>')
+    .argument('<graph-and-id...>', "a store or graph files, then the root's id (with groupBy, the group's)")
+    .addHelpText(
+      'after',
+      `
+Examples:
+  vicinity show edges.txt alice --out alice.html
+  vicinity show edges.txt alice --program circles --out alice.html
+  vicinity show people.store alice --query adults.yaml --color age --out alice.html`,
+    )
+    .action((words: string[], flags: Flags) =>
+      withTerminal(flags, async (terminal) => {
+        const { out = '-', param: params } = flags;
+        if (words.length < 2) throw new InputError('show needs a graph and an id, such as: show edges.txt alice');
+        if (out === '-' && process.stdout.isTTY) throw new InputError('show writes a page. Pass --out page.html.');
+        const [graph, id] = [words.slice(0, -1), words[words.length - 1]];
+        const stats = await show(graph, id, out === '-' ? process.stdout : out, {
+          ...flags,
+          ...terminal.hooks,
+          params,
+        });
+        const part = (drawn: number, all: number): string => (drawn < all ? `${count(drawn)} of ` : '');
+        const vertices = part(stats.drawnVertices, stats.vertices) + count(stats.vertices, 'vertex', 'vertices');
+        const edges = part(stats.drawnEdges, stats.edges) + count(stats.edges, 'edge');
+        terminal.note(`Drew ${vertices} and ${edges}${out === '-' ? '' : ` in ${out}`}, ${terminal.elapsed}`);
+      }),
+    );
+  const { options } = addProgramFlags(addQueryFlags(cli.createCommand()));
+  for (const option of options) if (BORROWED.includes(option.name())) command.addOption(option);
+  addGroup(command, 'The query:', [
+    new Option('--pair <id>', 'draw the subgraph of the root and this vertex together'),
+  ]);
+  addGroup(command, 'The program:', [
+    new Option('--program <program>', "show a built-in program's rows, or those of a .ts, .js or .mjs file"),
+  ]);
+  addGroup(command, 'Output:', [
+    new Option('-o, --out <file>', 'the HTML file (default: stdout)'),
+    new Option('--color <by>', 'hop (default), degree, circle or a vertex attribute'),
+    new Option('--max-vertices <n>', 'thin a larger subgraph to this many (default: 1000)').argParser(number),
+  ]);
+  addFileFlags(addResourceFlags(command));
+}

@@ -1,0 +1,53 @@
+import {
+  type SimulationNodeDatum,
+  forceCollide,
+  forceLink,
+  forceManyBody,
+  forceSimulation,
+  forceX,
+  forceY,
+} from 'd3-force';
+import type { Picture } from '../picture.js';
+
+export interface Spot {
+  x: number;
+  y: number;
+  radius: number;
+}
+
+/** Places the vertices by a force simulation, with the roots held in the middle. The same picture gets the same places. */
+export function layOut({ ids, edges, roots }: Picture): Spot[] {
+  const degrees = ids.map(() => 0);
+  for (const v of edges.flat()) degrees[v]++;
+  const highest = Math.max(1, ...degrees.slice(roots));
+  const nodes = degrees.map((degree, v): SimulationNodeDatum & { radius: number } =>
+    v < roots
+      ? { radius: 17, fx: 160 * (v - (roots - 1) / 2), fy: 0 }
+      : { radius: 5 + 6 * Math.sqrt(degree / highest) },
+  );
+  const links = edges.map(([source, target]) => {
+    const pull = 1 / Math.min(degrees[source], degrees[target]);
+    // A root is joined to everything near it. At full strength its edges would hide the groups among its neighbors.
+    const atRoot = Math.min(source, target) < roots;
+    return { source, target, strength: atRoot ? 0.15 * pull : pull, distance: atRoot ? 130 : 45 };
+  });
+  const ticks = Math.round(Math.max(60, Math.min(300, 150_000 / ids.length)));
+  forceSimulation(nodes)
+    .stop()
+    .alphaDecay(1 - 0.002 ** (1 / ticks))
+    .force(
+      'link',
+      forceLink(links)
+        .strength((link) => link.strength)
+        .distance((link) => link.distance),
+    )
+    .force('charge', forceManyBody().strength(-170))
+    .force(
+      'collide',
+      forceCollide<(typeof nodes)[number]>((node) => node.radius + 4),
+    )
+    .force('x', forceX().strength(0.05))
+    .force('y', forceY().strength(0.07))
+    .tick(ticks);
+  return nodes.map(({ x = 0, y = 0, radius }) => ({ x, y, radius }));
+}
