@@ -14,9 +14,11 @@ const LEAST_ROOM = 8 * MB;
 /** A parent, and an executor with one thread. */
 export const LEAST_RUN_MEMORY = 2 * PROCESS_BYTES + THREAD_BYTES + LEAST_ROOM;
 /** Of an executor's room, the part for its bin. The rest is for the adjacency lists that its threads build. */
-const BIN_SHARE = 0.8;
+const BIN_SHARE = 0.85;
 /** The arrays with which an executor numbers a bin's vertices. */
 const LOADER_BYTES_PER_VERTEX = 24;
+/** The roots that the parent keeps, and what its allocator does not give back after planning. */
+const PARENT_BYTES_PER_VERTEX = 20;
 
 export interface Staffing {
   executors: number;
@@ -34,12 +36,17 @@ export function firstExecutor({ memory, workers }: Task): { threads: number; hea
   return { threads, heapBytes, idleBytes: (PROCESS_BYTES + threads * THREAD_BYTES) / 2 };
 }
 
-/** What an executor holds besides its bin and its threads. */
+/** What an executor costs besides its bin and its threads. */
 export function executorBytes(graph: Graph, selection: Selection): number {
   const touched = Math.min(graph.size, 1000 * selection.seeds.length);
   // A log that is laid over the blocks is held by the parent too.
   const logBytes = 2 * (graph.residentBytes ?? 0);
-  return PROCESS_BYTES + logBytes + LOADER_BYTES_PER_VERTEX * touched + (selection.rows ? graph.rowLimit / 4 : 0);
+  return (
+    PROCESS_BYTES +
+    logBytes +
+    (LOADER_BYTES_PER_VERTEX + PARENT_BYTES_PER_VERTEX) * touched +
+    (selection.rows ? graph.rowLimit / 4 : 0)
+  );
 }
 
 /** The largest bin that one executor with all the threads has room for. */

@@ -22,13 +22,18 @@ export class Shingles {
   add(subgraph: number, { members, count }: Neighborhood): void {
     const { hashes, values } = this;
     let [first, second, third] = [0x7fffffff, 0x7fffffff, 0x7fffffff];
+    let leader = 0;
     for (let i = 0; i < count; i++) {
       const hash = hashes[members[i]];
-      first = Math.min(first, hash >>> 1);
+      if (hash >>> 1 <= first) {
+        first = hash >>> 1;
+        leader = members[i];
+      }
       second = Math.min(second, Math.imul(hash, 0x9e3779b1) >>> 1);
       third = Math.min(third, Math.imul(hash, 0x85ebca6b) >>> 1);
     }
-    values[0][subgraph] = first;
+    // The vertex with the least hash groups subgraphs just as that hash does, and puts the groups in layout order.
+    values[0][subgraph] = leader;
     values[1][subgraph] = second;
     values[2][subgraph] = third;
   }
