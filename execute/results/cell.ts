@@ -15,6 +15,8 @@ export const TEXT = 5;
 export const DATE = 6;
 export const JSON_VALUE = 7;
 export const INFINITE = 8;
+/** JSON in which every string stands for a date. */
+export const DATE_LIST = 9;
 
 export const LONG = 255;
 export const ROW_HEADER = 12;
@@ -39,6 +41,11 @@ export function toJson(value: unknown, depth = 0): string {
   return `{${entries.map(([key, item]) => `${JSON.stringify(String(key))}:${toJson(item, depth + 1)}`).join()}}`;
 }
 
+/** Whether a list holds only dates, missing values and lists of those. */
+export function isDateList(value: unknown): boolean {
+  return Array.isArray(value) && value.every((item) => item == null || item instanceof Date || isDateList(item));
+}
+
 function fromJson(text: string): Cell {
   if (!/\d{16}/.test(text)) return JSON.parse(text) as Cell;
   // Every string gets a prefix, so that long integers can pass through the parser as strings of their own kind.
@@ -58,5 +65,6 @@ export function decodeCell(tag: number, text: string): Cell {
   if (tag === BIGINT) return BigInt(text);
   if (tag === BOOLEAN) return text === 'true';
   if (tag === DATE) return new Date(text);
+  if (tag === DATE_LIST) return JSON.parse(text, (_, item) => (typeof item === 'string' ? new Date(item) : item));
   return tag === JSON_VALUE ? fromJson(text) : undefined;
 }

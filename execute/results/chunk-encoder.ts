@@ -4,6 +4,7 @@ import {
   BOOLEAN,
   type Cell,
   DATE,
+  DATE_LIST,
   INFINITE,
   JSON_VALUE,
   LONG,
@@ -13,6 +14,7 @@ import {
   ROW_HEADER,
   type Row,
   TEXT,
+  isDateList,
   toJson,
 } from './cell.js';
 
@@ -156,8 +158,11 @@ export class ChunkEncoder {
     if (value === undefined || value === null) return this.addAscii(MISSING, '');
     if (typeof value === 'bigint') return this.addAscii(BIGINT, String(value));
     if (typeof value === 'boolean') return this.addAscii(BOOLEAN, String(value));
-    if (!(value instanceof Date)) return this.addText(JSON_VALUE, toJson(value));
-    return Number.isNaN(value.getTime()) ? this.addAscii(MISSING, '') : this.addAscii(DATE, value.toISOString());
+    if (value instanceof Date)
+      return Number.isNaN(value.getTime()) ? this.addAscii(MISSING, '') : this.addAscii(DATE, value.toISOString());
+    // toJson comes first, because it refuses a list that contains itself.
+    const json = toJson(value);
+    return this.addText(isDateList(value) ? DATE_LIST : JSON_VALUE, json);
   }
 
   private addWholeNumber(value: number): void {
