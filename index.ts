@@ -38,6 +38,9 @@ export type { BinReport, Prepared } from './execute/run-directory/batch-steps.js
 export type { PlanReport } from './extract/plan-file.js';
 export type { QueryInput, QueryOptions, Requirements } from './extract/query/query.js';
 
+// Drawing a neighborhood
+export { type ShowOptions, type ShowStats, show } from './execute/pages/show.js';
+
 // Graphs and stores
 export type { FileOptions } from './lib/formats/read-tables.js';
 export { type GenerateOptions, generate } from './lib/generate/generate.js';

@@ -26,6 +26,8 @@ export interface RunOptions extends PlanOptions, ClusterOptions {
   inspect?: boolean | number;
   /** How a whole-graph program reads blocks. Default: adaptive. */
   access?: 'adaptive' | 'scan' | 'seek';
+  /** An HTML file that gets charts of the rows and of the work. */
+  report?: string;
   /** Save the columns in the store, as vertex attributes. */
   save?: boolean;
   /** Goes before the name of each saved column. */

@@ -13,9 +13,16 @@ export interface Run<Stats, R = Row> extends AsyncIterable<R> {
   write(destination: Destination, options?: WriteOptions): Promise<Stats>;
 }
 
+export interface Computed<Stats> {
+  results: Results;
+  stats: Stats;
+  /** Called after the rows are written, or before they are iterated over. */
+  report?: () => Promise<void>;
+}
+
 export function lazyRun<Stats, R = Row>(
   options: TaskOptions,
-  compute: (task: Task) => Promise<{ results: Results; stats: Stats }>,
+  compute: (task: Task) => Promise<Computed<Stats>>,
   leastMemory?: number,
 ): Run<Stats, R> {
   let stats: Stats | undefined;
@@ -29,6 +36,7 @@ export function lazyRun<Stats, R = Row>(
       try {
         const computed = await compute(task);
         stats = computed.stats;
+        await computed.report?.();
         for (const row of computed.results.rows()) {
           task.signal?.throwIfAborted();
           yield row as R;
@@ -52,6 +60,7 @@ export function lazyRun<Stats, R = Row>(
           writeOutput(destination, async (write) => {
             const computed = await compute(task);
             await task.phase('write', () => writeResults(computed.results, write, { ...writeOptions, format }, task));
+            await computed.report?.();
             return (stats = computed.stats);
           }),
         leastMemory,

@@ -5,12 +5,11 @@ import type { Graph } from '../lib/graph/graph.js';
 import { type GraphSource, openSource } from '../lib/graph/open-graph.js';
 import type { Task } from '../lib/task.js';
 import type { Job, Outcome, RunOptions, RunStats } from './job.js';
-import { type Run, lazyRun } from './lazy-run.js';
+import { type Computed, type Run, lazyRun } from './lazy-run.js';
 import { checkSince } from './program/check-since.js';
 import { finishRows } from './program/finish-rows.js';
 import { loadProgram } from './program/load-program.js';
 import { LEAST_RUN_MEMORY } from './resources.js';
-import type { Results } from './results/results.js';
 import { runSubgraphs } from './run-subgraphs.js';
 
 /**
@@ -49,11 +48,12 @@ export async function withJob<T>(
   }
 }
 
-async function compute(job: Job): Promise<{ results: Results; stats: RunStats }> {
+async function compute(job: Job): Promise<Computed<RunStats>> {
   const { program, options, task } = job;
-  const { results, stats } = await (options.save ? runAndSave(job) : runJob(job));
+  const report = options.report && (await import('./pages/report.js')).prepareReport(options.report, job);
+  const { results, stats, plan } = await (options.save ? runAndSave(job) : runJob(job));
   const { ref } = await job.openGraph();
-  return {
+  const outcome = {
     results,
     stats: {
       program: program.name,
@@ -69,6 +69,7 @@ async function compute(job: Job): Promise<{ results: Results; stats: RunStats }>
       ...stats,
     },
   };
+  return { ...outcome, report: report ? () => report({ ...outcome, plan }) : undefined };
 }
 
 async function runJob(job: Job): Promise<Outcome> {

@@ -4,6 +4,7 @@ import { chmodSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:f
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { buildPages } from './build-pages.js';
 import { compileKernel } from './compile-kernel.js';
 import { lazyPackages } from './lazy-packages.js';
 
@@ -24,6 +25,7 @@ const modules = ['index.ts', ...sources.filter((file) => !file.startsWith('apps'
 /** @type {import('esbuild').BuildOptions} */
 const common = { outdir: 'dist', outbase: '.', format: 'esm', platform: 'node', target: 'node20', logLevel: 'warning' };
 await Promise.all([
+  buildPages(),
   build({ ...common, entryPoints: modules }),
   // Node spends most of a millisecond on each module that it loads, so what starts as a process or thread is bundled.
   build({

@@ -10,6 +10,7 @@ import { registerPlan } from './commands/plan.js';
 import { registerPrograms } from './commands/programs.js';
 import { registerRun } from './commands/run.js';
 import { registerSearch } from './commands/search.js';
+import { registerShow } from './commands/show.js';
 import { registerStore } from './commands/store.js';
 
 const { version } = JSON.parse(readFileSync(new URL('../../../package.json', import.meta.url), 'utf8')) as {
@@ -35,6 +36,7 @@ for (const register of [
   registerRun,
   registerPlan,
   registerPrograms,
+  registerShow,
   registerStore,
   registerIngest,
   registerSearch,

@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { InputError, type RunOptions, type RunStats, run } from 'vicinity';
 import { addFileFlags } from '../file-flags.js';
@@ -45,6 +46,8 @@ Examples:
         if (flags.prepare) return prepareRun(program, graph, options, terminal);
         if (flags.removed !== undefined && flags.since === undefined)
           throw new InputError('--removed goes with --since.');
+        if (flags.report && flags.out && resolve(flags.report) === resolve(flags.out))
+          throw new InputError('--report and --out name the same file. Give each its own.');
         const writeRemoved = reportFile(flags.removed, '--removed');
         const writeStats = reportFile(flags.stats, '--stats');
         const stats = await run(program, graph, options).write(...rowTarget(flags));
@@ -67,6 +70,7 @@ Examples:
     new Option('--access <mode>', 'how a whole-graph program reads blocks: adaptive (default), scan or seek'),
   ]);
   addGroup(command, 'Output:', [
+    new Option('--report <file>', 'write an HTML page with charts of the columns, the bins and the time'),
     new Option('--stats <file>', 'write counts and times as JSON'),
     new Option('--save', 'also save the columns in the store, as vertex attributes'),
     new Option('--save-prefix <text>', 'put this before the name of each saved column').implies({ save: true }),
