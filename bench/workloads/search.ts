@@ -29,7 +29,7 @@ function readEdges(path: string): string[][] {
   return readFileSync(path, 'utf8')
     .trim()
     .split('\n')
-    .map((line) => line.split(/\s+/));
+    .map((line) => line.trim().split(/\s+/));
 }
 
 async function near(bench: Bench): Promise<void> {
