@@ -18,7 +18,7 @@ import { MOST_SOURCES, SWEEP_BYTES_PER_VERTEX, sweep } from './sweep.js';
 
 /** Choosing landmarks takes this much, and so does a sweep for two of them with the widest table. */
 const LEAST_BYTES_PER_VERTEX = SWEEP_BYTES_PER_VERTEX + 8;
-const SPARE_BYTES = 8 * MB;
+const SPARE_BYTES = 16 * MB;
 
 /**
  * Writes every vertex's distances from and to the landmarks, and returns how many landmarks there are. Less memory
@@ -27,7 +27,7 @@ const SPARE_BYTES = 8 * MB;
 export async function writeOracle(graph: Graph, count: number, file: PageFile, task: Task): Promise<number> {
   const least = LEAST_BYTES_PER_VERTEX * graph.size + SPARE_BYTES;
   task.require(least, "this graph's distance oracle");
-  graph.resetCache((task.budget - least) / 2);
+  graph.resetCache((task.budget - least) / 4);
   const landmarks = await task.phase('landmarks', () => chooseLandmarks(graph, count, task));
   const groups: Group[] = [];
   await task.phase('distances', async () => {
@@ -35,7 +35,9 @@ export async function writeOracle(graph: Graph, count: number, file: PageFile, t
     for (let done = 0, width: Group['width'] = 1; done < landmarks.length;) {
       const fit = Math.max(1, Math.min(MOST_SOURCES, Math.floor(room / (width * graph.size))));
       const sources = landmarks.subarray(done, done + fit);
-      graph.resetCache(Math.max(0, room - sources.length * width * graph.size) / 2);
+      // A cache that cannot hold the graph saves a sweep nothing, and what it drops waits long to be collected.
+      const left = room - sources.length * width * graph.size;
+      graph.resetCache(left >= 8 * (graph.edgeCount + graph.size) ? left : 0);
       if (await writeGroup(graph, sources, { index: groups.length, width }, file, task)) {
         groups.push({ landmarks: sources.length, width });
         task.progress((done += sources.length), landmarks.length);

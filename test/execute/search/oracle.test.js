@@ -82,7 +82,7 @@ test('less memory means smaller sweeps, and the same bounds', async (t) => {
       await Promise.all([file.close(), graph.close()]);
       return result;
     });
-  const [ample, tight] = [await build(), await build(8 * 2 ** 20 + 29 * 900)];
+  const [ample, tight] = [await build(), await build(16 * 2 ** 20 + 29 * 900)];
   t.true(tight.pages > ample.pages);
   t.deepEqual(tight.bounds, ample.bounds);
 });
