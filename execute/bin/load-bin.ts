@@ -88,6 +88,8 @@ export class BinLoader {
       vertexColumns: await this.addColumns(graph.vertexColumns, keep.vertex, positions),
       edgeColumns: await this.addColumns(graph.edgeColumns, keep.edge, rowNumbers),
     };
+    // The kernel reads a little past the last row when it looks ahead.
+    arena.reserve(128);
     for (let i = 0; i < count; i++) numbers[vertices[i]] = 0;
     return { ...bin, bytes: arena.top - start };
   }

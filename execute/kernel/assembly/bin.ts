@@ -13,6 +13,8 @@ import { get, set } from './words';
 
 const HEADER: usize = 12;
 const WORD: usize = 12;
+/** In bytes of a list of vertices. */
+const AHEAD: usize = 128;
 const EVEN: u64 = 0x5555555555555555;
 
 let directed = false;
@@ -29,6 +31,8 @@ let spare: usize = 0;
 let memberCount: u32 = 0;
 let arcCount: u64 = 0;
 let nextToCollect: u32 = 0;
+/** Exported so that the loads which set it are not optimized away. */
+export let touched: u32 = 0;
 
 export function attachBin(
   isDirected: bool,
@@ -173,12 +177,32 @@ export function expand(root: u32, hops: u32, follow: u32, levels: usize): u32 {
   return (memberCount = count);
 }
 
+/**
+ * Touches the rows of up to AHEAD vertices. These loads do not wait on each other, so their cache misses overlap,
+ * which they cannot do between the loops that then read each row. WebAssembly has no prefetch instruction.
+ */
+function touchRows(from: usize, last: usize): void {
+  let sum: u32 = 0;
+  for (const end = min(last, from + AHEAD); from < end; from += 4) {
+    const row = <usize>get(rows, load<u32>(from));
+    sum += load<u32>(row) + load<u32>(row, 64);
+  }
+  touched = sum;
+}
+
+function entryInside(seen: usize, entry: u32, wide: bool): u32 {
+  return wide
+    ? (load<u8>(seen + (entry >> 4)) >> ((entry >> 1) & 6)) & entry & 3
+    : (load<u32>(seen + ((entry >> 7) << 2)) >> (entry >> 2)) & 1;
+}
+
 function count(wide: bool): u64 {
   const seen = marks;
   const table = rows;
   let pairs: u64 = 0;
   let arcs: u64 = 0;
   for (let member = members, last = member + ((<usize>memberCount) << 2); member < last; member += 4) {
+    if (((member - members) & (AHEAD - 1)) == 0) inline.always(touchRows(member, last));
     const row = <usize>get(table, load<u32>(member));
     let at = row + HEADER;
     for (const end = at + load<u32>(row); at < end; at += WORD) {
@@ -186,12 +210,24 @@ function count(wide: bool): u64 {
       pairs += popcnt(verticesIn(inside, wide));
       if (wide) arcs += popcnt(inside);
     }
-    for (const end = at + load<u32>(row, 4); at < end; at += 4) {
-      const entry = load<u32>(at);
-      const inside = isMarked(seen, entry >> 2, wide);
-      pairs += inside;
-      if (wide) arcs += popcnt(entry & (inside * 3));
+    const end = at + load<u32>(row, 4);
+    let plain: u32 = 0;
+    if (!wide) {
+      for (; at + 12 < end; at += 16) {
+        plain +=
+          inline.always(entryInside(seen, load<u32>(at), false)) +
+          inline.always(entryInside(seen, load<u32>(at, 4), false));
+        plain +=
+          inline.always(entryInside(seen, load<u32>(at, 8), false)) +
+          inline.always(entryInside(seen, load<u32>(at, 12), false));
+      }
     }
+    for (; at < end; at += 4) {
+      const inside = inline.always(entryInside(seen, load<u32>(at), wide));
+      plain += wide ? u32(inside != 0) : inside;
+      if (wide) arcs += popcnt(inside);
+    }
+    pairs += plain;
   }
   arcCount = wide ? arcs : pairs;
   return pairs;
@@ -255,7 +291,10 @@ function collectSome(enough: usize, wide: bool): usize {
   let out = spare;
   let i = nextToCollect;
   for (; i < memberCount && out - spare < enough; i++) {
-    const v = get(ordered, i);
+    const member = ordered + ((<usize>i) << 2);
+    if (((member - ordered) & (AHEAD - 1)) == 0)
+      inline.always(touchRows(member, ordered + ((<usize>memberCount) << 2)));
+    const v = load<u32>(member);
     const row = <usize>get(rows, v);
     const head = out;
     out += 8;

@@ -9,5 +9,6 @@ export {
   expand,
   order,
   packRow,
+  touched,
 } from './bin';
 export { buildLists, selectLists } from './local';
