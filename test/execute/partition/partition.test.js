@@ -27,7 +27,7 @@ function recount(edges, directed, rows) {
   return { edges: distinct.length, cut: distinct.filter(([a, b]) => partOf.get(a) !== partOf.get(b)).length };
 }
 
-test('parts are balanced, truly reported, and the same for a file and a store', async (t) => {
+test.serial('parts are balanced, truly reported, and the same for a file and a store', async (t) => {
   const settings = fc.record({
     parts: fc.integer({ min: 1, max: 40 }),
     method: fc.constantFrom('multilevel', 'multilevel', 'hash'),
@@ -67,7 +67,7 @@ test('parts are balanced, truly reported, and the same for a file and a store', 
   await fc.assert(property, { seed: 5, numRuns: 40 });
 });
 
-test('a ring of cliques is cut only between cliques', async (t) => {
+test.serial('a ring of cliques is cut only between cliques', async (t) => {
   const rows = ring(8).map(([a, b]) => [`${a}/0`, `${b}/1`]);
   for (let clique = 0; clique < 8; clique++) {
     for (let a = 0; a < 30; a++) for (let b = 0; b < a; b++) rows.push([`r${clique}/${a}`, `r${clique}/${b}`]);
@@ -75,7 +75,7 @@ test('a ring of cliques is cut only between cliques', async (t) => {
   for (const parts of [2, 4, 8]) t.is((await split(graphFile(rows), { parts, imbalance: 0 })).cut, parts);
 });
 
-test('a star, a matching and isolated vertices are coarsened and balanced', async (t) => {
+test.serial('a star, a matching and isolated vertices are coarsened and balanced', async (t) => {
   const shapes = [
     [(i) => ['hub', i], 2251],
     [(i) => [i, `${i}'`], 0],
@@ -89,7 +89,7 @@ test('a star, a matching and isolated vertices are coarsened and balanced', asyn
   }
 });
 
-test('levels that spill to disk give the same parts, whatever the layout', async (t) => {
+test.serial('levels that spill to disk give the same parts, whatever the layout', async (t) => {
   const rows = [...grid(40), ...Array.from({ length: 5000 }, (_, i) => ['hub', `${i}`])];
   const settings = { parts: 3, method: 'multilevel', limit: 1700, seed: 1 };
   const partsOf = (source, tight) =>
@@ -104,7 +104,7 @@ test('levels that spill to disk give the same parts, whatever the layout', async
   t.deepEqual(await partsOf(await scrambledStore({ rows }), true), await partsOf(graphFile(rows), false));
 });
 
-test('a hash part follows from the id and the seed alone', async (t) => {
+test.serial('a hash part follows from the id and the seed alone', async (t) => {
   const options = { parts: 4, method: 'hash' };
   const whole = await split(graphFile(ring(4000)), options);
   t.true(whole.balance < 1.1);
@@ -112,7 +112,7 @@ test('a hash part follows from the id and the seed alone', async (t) => {
   t.notDeepEqual((await split(graphFile(ring(4000)), { ...options, seed: 2 })).rows, whole.rows);
 });
 
-test('saved parts can be used by the next query', async (t) => {
+test.serial('saved parts can be used by the next query', async (t) => {
   const store = await scrambledStore({ rows: ring(20) });
   const { rows, version, saved } = await split(store, { parts: 2, save: true });
   const graph = await openGraph(store);
@@ -128,7 +128,7 @@ test('saved parts can be used by the next query', async (t) => {
   await graph.close();
 });
 
-test('bad settings are refused by name', async (t) => {
+test.serial('bad settings are refused by name', async (t) => {
   const refused = (options, message) =>
     t.throwsAsync(split(edgeFile(KITE), options), { instanceOf: InputError, message });
   await refused({ parts: 5 }, /Cannot make 5 parts: the graph has 4 vertices/);
@@ -138,7 +138,7 @@ test('bad settings are refused by name', async (t) => {
   await refused({ parts: 2, save: true }, /only into a store/);
 });
 
-needs('data', 'gpmetis')('the cut is within 1.3 times that of METIS', async (t) => {
+needs('data', 'gpmetis').serial('the cut is within 1.3 times that of METIS', async (t) => {
   for (const name of ['ca-GrQc.txt', 'facebook_combined.txt.gz']) {
     const bytes = readFileSync(data(`snap/${name}`));
     const lines = String(name.endsWith('.gz') ? gunzipSync(bytes) : bytes).match(/^\d+\s+\d+/gm);

@@ -31,7 +31,7 @@ async function distances(source, pairs, options) {
   }
 }
 
-test('the bounds hold for every pair, and are empty only where there is no path', async (t) => {
+test.serial('the bounds hold for every pair, and are empty only where there is no path', async (t) => {
   let loose = 0;
   const landmarks = fc.constantFrom(1, 2, 5, 33);
   const property = fc.asyncProperty(
@@ -62,7 +62,7 @@ test('the bounds hold for every pair, and are empty only where there is no path'
   t.true(loose > 100);
 });
 
-test('a file and a store give the same bounds', async (t) => {
+test.serial('a file and a store give the same bounds', async (t) => {
   const rows = grid(50);
   const pairs = rows.slice(0, 500).map(([id], i) => [id, `${(i * 997) % 2500}`]);
   const store = await scrambledStore({ rows });
@@ -70,7 +70,7 @@ test('a file and a store give the same bounds', async (t) => {
   t.deepEqual(await distances(store, pairs), await distances(graphFile(rows), pairs));
 });
 
-test('less memory means smaller sweeps, and the same bounds', async (t) => {
+test.serial('less memory means smaller sweeps, and the same bounds', async (t) => {
   const ends = new Random(1).permutation(900);
   const build = (budget) =>
     Task.run({}, async (task) => {
@@ -87,7 +87,7 @@ test('less memory means smaller sweeps, and the same bounds', async (t) => {
   t.deepEqual(tight.bounds, ample.bounds);
 });
 
-test('distances past one byte are kept exactly', async (t) => {
+test.serial('distances past one byte are kept exactly', async (t) => {
   const store = await scrambledStore({ rows: ring(700), directed: true });
   await buildOracle(store, { landmarks: 3 });
   const [there, back] = await distances(store, [
@@ -97,7 +97,7 @@ test('distances past one byte are kept exactly', async (t) => {
   t.deepEqual([there.lower, there.upper, back.lower], [699, 699, 1]);
 });
 
-test('a missing, stale, newer or damaged oracle is never used', async (t) => {
+test.serial('a missing, stale, newer or damaged oracle is never used', async (t) => {
   const store = await scrambledStore({ rows: ring(10) });
   const ask = (options) => distances(store, [['r0', 'r5']], options);
   await t.throwsAsync(ask(), { instanceOf: InputError, message: /has no distance oracle.*vicinity oracle/ });
@@ -128,7 +128,7 @@ test('a missing, stale, newer or damaged oracle is never used', async (t) => {
   await t.throwsAsync(ask(), { instanceOf: InputError, message: /format 2.*Upgrade/ });
 });
 
-test('a build that is stopped leaves the old oracle, and nothing else', async (t) => {
+test.serial('a build that is stopped leaves the old oracle, and nothing else', async (t) => {
   const store = await scrambledStore({ rows: ring(50) });
   await buildOracle(store);
   const stop = new AbortController();
@@ -138,7 +138,7 @@ test('a build that is stopped leaves the old oracle, and nothing else', async (t
   t.is((await distances(store, [['r0', 'r7']]))[0].upper, 7);
 });
 
-needs('data')('the upper bound is within 10% on average on ca-GrQc and ca-AstroPh', async (t) => {
+needs('data').serial('the upper bound is within 10% on average on ca-GrQc and ca-AstroPh', async (t) => {
   for (const [name, start] of [
     ['ca-GrQc.txt', '3466'],
     ['ca-AstroPh.txt.gz', '3'],
