@@ -37,7 +37,8 @@ export function barChart({ bars, ticks, caption, percent = false }: BarChart): M
     return markup`<g><title>${title}</title><rect class="space" ${across} y="${TOP}" height="${floor - TOP}"/><rect class="bar" ${across} y="${round(floor - height)}" height="${height}"/></g>`;
   });
   const room = 12 + CHARACTER_WIDTH * Math.max(...ticks.map(({ label }) => label.length));
-  const stride = Math.max(1, roundStep(room / width));
+  const gap = ticks.length > 1 ? width * (ticks[ticks.length - 1].at - ticks[ticks.length - 2].at) : WIDTH;
+  const stride = Math.max(1, roundStep(room / gap));
   const labels = ticks
     .filter((_, i) => i % stride === 0)
     .map(

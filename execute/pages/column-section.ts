@@ -50,8 +50,9 @@ function histogram(name: string, { histogram, whole }: Distribution): Markup {
     const range = single ? displayNumber(from, 15) : `${displayNumber(from, 15)} to ${displayNumber(to, 15)}`;
     return { value, single, title: `${range}: ${formatCount(value, 'row')}` };
   });
+  const labeled = (edge: number): boolean => !logarithmic || edges.length < 10 || edge.toExponential()[0] === '1';
   const ticks = bars.every((bar) => bar.single)
     ? bars.map((_, i) => ({ at: i + 0.5, label: compact(edges[i]) }))
-    : edges.map((edge, at) => ({ at, label: compact(edge) }));
+    : edges.flatMap((edge, at) => (labeled(edge) ? { at, label: compact(edge) } : []));
   return barChart({ bars, ticks, caption: `rows by ${name}${logarithmic ? ' (log scale)' : ''}` });
 }

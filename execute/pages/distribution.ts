@@ -72,7 +72,7 @@ export class Distribution {
     // On an even scale, nine tenths of such a column would fall in the first few bars.
     const logarithmic = min >= 0 && max > 10 * this.quantile(0.9) && max > BARS * this.leastPositive;
     let edges = evenEdges(min, max, this.whole);
-    if (logarithmic) edges = [...(min === 0 ? [0] : []), ...growingEdges(this.leastPositive, max, this.whole)];
+    if (logarithmic) edges = [...(min === 0 ? [0] : []), ...growingEdges(this.leastPositive, max)];
     // Doubles cannot always divide a range that is very narrow or very wide.
     const rising =
       edges.length > 1 && edges.every((edge, i) => Number.isFinite(edge) && (i === 0 || edge > edges[i - 1]));
@@ -98,16 +98,15 @@ function evenEdges(min: number, max: number, whole: boolean): number[] {
   return edges;
 }
 
-function growingEdges(least: number, max: number, whole: boolean): number[] {
+function growingEdges(least: number, max: number): number[] {
   const [low, high] = [Math.floor(Math.log10(least)), Math.floor(Math.log10(max)) + 1];
   const stride = Math.ceil((high - low) / BARS);
-  const factors = high - low > 12 ? [1] : high - low > 4 ? [1, 2, 5] : [1, 1.5, 2, 3, 5, 7];
+  const factors = high - low > 12 ? [1] : [1, 2, 5];
   const edges: number[] = [];
   for (let power = low; power < high + stride; power += stride)
     edges.push(...factors.map((f) => Number(`${f}e${power}`)));
-  const usable = edges.filter((edge) => !whole || Number.isInteger(edge));
-  return usable.slice(
-    usable.findLastIndex((edge) => edge <= least),
-    usable.findIndex((edge) => edge > max) + 1,
+  return edges.slice(
+    edges.findLastIndex((edge) => edge <= least),
+    edges.findIndex((edge) => edge > max) + 1,
   );
 }

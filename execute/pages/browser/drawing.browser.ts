@@ -4,6 +4,8 @@ import type { ColorClass } from './classify.browser.js';
 import { layOut } from './layout.browser.js';
 
 const INK = '#1c2430';
+const EDGE = '#7f8896';
+const ROOT_EDGE = '#3465c4';
 const MARGIN = 36;
 const LARGEST_FIT = 1.7;
 const LONGEST_LABEL = 24;
@@ -87,12 +89,14 @@ export class Drawing {
   }
 }
 
-function styleOf({ ids, edges, directed }: Picture): StylesheetJson {
+function styleOf({ ids, edges, roots, directed }: Picture): StylesheetJson {
   const dense = edges.length > 2000;
   // Arrowheads and parallel arcs cost much more to draw than plain lines.
   const curve = !directed ? 'haystack' : dense ? 'straight' : 'bezier';
   // A larger picture is seen from further away.
-  const rootFont = Math.max(14, Math.sqrt(ids.length));
+  const rootFont = Math.max(14, 1.4 * Math.sqrt(ids.length));
+  const spokes = edges.filter((ends) => Math.min(...ends) < roots).length;
+  const opacityOf = (lines: number, total: number): number => Math.max(0.1, Math.min(0.6, total / Math.sqrt(lines)));
   return [
     {
       selector: 'node',
@@ -116,16 +120,19 @@ function styleOf({ ids, edges, directed }: Picture): StylesheetJson {
       selector: 'edge',
       style: {
         width: 1,
-        'line-color': '#7f8896',
-        'line-opacity': dense ? 0.25 : 0.5,
+        'line-color': EDGE,
+        'line-opacity': opacityOf(edges.length, 12),
         'curve-style': curve,
         'control-point-step-size': 14,
         'target-arrow-shape': directed ? 'triangle' : 'none',
-        'target-arrow-color': '#7f8896',
+        'target-arrow-color': EDGE,
         'arrow-scale': 0.75,
       },
     },
-    { selector: 'edge.spoke', style: { 'line-opacity': ids.length <= FEW ? 0.35 : 0.14 } },
+    {
+      selector: 'edge.spoke',
+      style: { 'line-color': ROOT_EDGE, 'target-arrow-color': ROOT_EDGE, 'line-opacity': opacityOf(spokes, 2.5) },
+    },
     { selector: 'node.named', style: { 'min-zoomed-font-size': 0, 'z-index': 1 } },
     {
       selector: 'node.root',

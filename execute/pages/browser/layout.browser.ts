@@ -16,20 +16,23 @@ export interface Spot {
 }
 
 /** Places the vertices by a force simulation, with the roots held in the middle. The same picture gets the same places. */
-export function layOut({ ids, edges, roots }: Picture): Spot[] {
+export function layOut({ ids, hops, edges, roots }: Picture): Spot[] {
   const degrees = ids.map(() => 0);
   for (const v of edges.flat()) degrees[v]++;
+  // A larger picture is seen from further away.
+  const scale = Math.max(1, (ids.length / 100) ** 0.3);
   const highest = Math.max(1, ...degrees.slice(roots));
   const nodes = degrees.map((degree, v): SimulationNodeDatum & { radius: number } =>
     v < roots
-      ? { radius: 17, fx: 160 * (v - (roots - 1) / 2), fy: 0 }
-      : { radius: 5 + 6 * Math.sqrt(degree / highest) },
+      ? { radius: 15 * scale, fx: 160 * (v - (roots - 1) / 2), fy: 0 }
+      : { radius: scale * (5 + 6 * Math.sqrt(degree / highest)) },
   );
+  const oneHop = hops.every((hop) => hop <= 1);
   const links = edges.map(([source, target]) => {
     const pull = 1 / Math.min(degrees[source], degrees[target]);
-    // A root is joined to everything near it. At full strength its edges would hide the groups among its neighbors.
+    // With one hop a root is joined to everything, and at full strength its edges would hide its neighbors' groups.
     const atRoot = Math.min(source, target) < roots;
-    return { source, target, strength: atRoot ? 0.15 * pull : pull, distance: atRoot ? 130 : 45 };
+    return { source, target, strength: atRoot && oneHop ? 0.15 * pull : pull, distance: atRoot ? 110 : 45 };
   });
   const ticks = Math.round(Math.max(60, Math.min(300, 150_000 / ids.length)));
   forceSimulation(nodes)

@@ -1,0 +1,33 @@
+import { pathToFileURL } from 'node:url';
+import { chromium } from 'playwright-core';
+import { which } from './needs.js';
+
+const OFFLINE = [
+  '--disable-gpu',
+  '--disable-quic',
+  '--no-first-run',
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-sync',
+];
+
+let launched;
+
+/** Opens an HTML file in Chromium. `faults` gathers errors, dialogs, and requests for anything but the file. */
+export async function openPage(path, viewport = { width: 1200, height: 760 }) {
+  const browser = await (launched ??= chromium.launch({ executablePath: which('chromium'), args: OFFLINE }));
+  const page = await browser.newPage({ viewport, offline: true });
+  const url = pathToFileURL(path).href;
+  const faults = [];
+  page.setDefaultTimeout(120_000);
+  page.on('pageerror', (error) => faults.push(error.stack));
+  page.on('console', (message) => ['error', 'warning'].includes(message.type()) && faults.push(message.text()));
+  page.on('dialog', (dialog) => faults.push(dialog.message()) && dialog.dismiss());
+  page.on('request', (request) => request.url() === url || faults.push(request.url()));
+  await page.goto(url);
+  return { page, faults };
+}
+
+export async function closeBrowser() {
+  await (await launched)?.close();
+}
