@@ -1,5 +1,5 @@
 import { needsGuard } from '../../lib/columns/formula.js';
-import { DATE, INFINITE, JSON_VALUE, LONG, MISSING, PLAIN, TEXT } from '../results/cell.js';
+import { DATE, DATE_LIST, INFINITE, JSON_VALUE, LONG, MISSING, PLAIN, TEXT } from '../results/cell.js';
 import type { MergedCursor, RowCursor } from '../results/row-cursor.js';
 
 const FLUSH_BYTES = 2 ** 18;
@@ -77,7 +77,7 @@ export class TextFormatter {
       const at = places[column];
       const tag = at < 0 ? MISSING : bytes[at];
       if (tag === TEXT) this.addString(this.quote(this.guard(textAt(bytes, at))));
-      else if (tag === JSON_VALUE || (tag !== MISSING && bytes[at + 1] === LONG))
+      else if (tag === JSON_VALUE || tag === DATE_LIST || (tag !== MISSING && bytes[at + 1] === LONG))
         this.addString(this.quote(textAt(bytes, at)));
       else if (tag !== MISSING) this.addBytes(bytes, at + 2, at + 2 + bytes[at + 1]);
       this.addByte(column === places.length - 1 ? 10 : delimiter);

@@ -2,8 +2,7 @@
  * Writes rows as Parquet in two passes: one finds each column's type, and one writes a row group at a time.
  * Where a group ends depends on the rows alone, so the file has the same bytes whatever the memory limit.
  */
-import type { SchemaElement } from 'hyparquet';
-import { ByteWriter, ParquetWriter } from 'hyparquet-writer';
+import { ByteWriter, ParquetWriter, type SchemaElement } from 'hyparquet-writer';
 import type { Write } from '../../lib/output-file.js';
 import { MB } from '../../lib/sizes.js';
 import type { Task } from '../../lib/task.js';

@@ -1,4 +1,10 @@
-import cytoscape, { type Collection, type Core, type NodeSingular, type StylesheetJson } from 'cytoscape';
+import cytoscape, {
+  type Collection,
+  type Core,
+  type NodeCollection,
+  type NodeSingular,
+  type StylesheetJson,
+} from 'cytoscape';
 import type { Picture } from '../picture.js';
 import type { ColorClass } from './classify.browser.js';
 import { layOut } from './layout.browser.js';
@@ -47,7 +53,7 @@ export class Drawing {
     return this.cy.getElementById(`v${place}`);
   }
 
-  vertices(places: number[]): Collection {
+  vertices(places: number[]): NodeCollection {
     const wanted = new Set(places);
     return this.cy.nodes().filter((node) => wanted.has(node.data('place')));
   }
@@ -121,7 +127,7 @@ function styleOf({ ids, edges, roots, directed }: Picture): StylesheetJson {
       style: {
         width: 1,
         'line-color': EDGE,
-        'line-opacity': opacityOf(edges.length, 12),
+        'line-opacity': opacityOf(edges.length, 16),
         'curve-style': curve,
         'control-point-step-size': 14,
         'target-arrow-shape': directed ? 'triangle' : 'none',

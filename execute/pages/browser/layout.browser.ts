@@ -47,7 +47,7 @@ export function layOut({ ids, hops, edges, roots }: Picture): Spot[] {
     .force('charge', forceManyBody().strength(-170))
     .force(
       'collide',
-      forceCollide<(typeof nodes)[number]>((node) => node.radius + 4),
+      forceCollide<(typeof nodes)[number]>((node, v) => node.radius + (v < roots ? 22 : 4)),
     )
     .force('x', forceX().strength(0.05))
     .force('y', forceY().strength(0.07))

@@ -57,7 +57,7 @@ function restoreDetails(): void {
 function highlight(places?: number[]): void {
   held = undefined;
   restoreDetails();
-  for (const entry of byId('legend').children) entry.ariaPressed = 'false';
+  for (const entry of Array.from(byId('legend').children)) entry.ariaPressed = 'false';
   const nodes = places && drawing.vertices(places);
   drawing.highlight(nodes?.union(nodes.edgesWith(nodes)));
 }

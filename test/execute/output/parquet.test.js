@@ -46,6 +46,8 @@ for (const [title, given, type, values = given, notes = 0] of [
   ['no values', [null, null], 'UTF8'],
   ['objects', [{ a: [1n] }, null], 'UTF8', ['{"a":[1]}', null]],
   ['lists', [[0.5, null, 2], [], null], 'LIST DOUBLE'],
+  ['lists of dates', [[date, null], []], 'LIST TIMESTAMP_MILLIS'],
+  ['lists of text like dates', [[date.toISOString()]], 'LIST UTF8'],
   ['lists of lists', [[[1n, 2n ** 60n + 1n], []], [], [[3n]]], 'LIST LIST INT64'],
   ['numbers among text', [1, 'a', date, [2]], 'UTF8', ['1', 'a', date.toISOString(), '[2]'], 1],
   ['a fraction and a long integer', [0.5, 2n ** 53n + 1n], 'UTF8', ['0.5', '9007199254740993'], 1],
