@@ -55,8 +55,10 @@ export async function importGraph(
       return { ...(await info(store)), seconds: task.seconds };
     } finally {
       withdraw();
-      await lock.release();
+      // Undoing comes first where it can, or it might remove the lock of the next import. Windows keeps open files.
+      if (process.platform === 'win32') await lock.release();
       undo();
+      await lock.release();
     }
   });
 }

@@ -6,7 +6,7 @@ import type { LayoutMethod } from '../layout/lay-out.js';
 import type { LayoutMetrics } from '../layout/measure-layout.js';
 import { damaged } from '../pages/pages.js';
 import { KB } from '../sizes.js';
-import { NAMES } from './store-paths.js';
+import { NAMES, isStore } from './store-paths.js';
 
 export const STORE_FORMAT = 1;
 
@@ -53,8 +53,9 @@ export function readManifest(directory: string): Manifest {
   } catch (error) {
     if (codeOf(error) === 'EACCES') throw new InputError(`Cannot read ${path}: permission denied.`);
     if (codeOf(error) !== 'ENOENT') throw error;
+    if (!isStore(directory)) throw damaged(directory, NAMES.manifest, 'is missing');
     throw new DamageError(
-      `${directory} has no ${NAMES.manifest}: it was deleted, or the import did not finish. Import again.`,
+      `${directory} has no ${NAMES.manifest}: the import did not finish, so run it again. If the file was deleted, "vicinity compact" restores it.`,
     );
   }
   const { format, ...manifest } = parseObject(text);

@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { DamageError, InputError, RunError, explainWriteError } from '../errors.js';
-import { removeDrafts, removeOldGenerations } from './generations.js';
+import { recover, removeOldGenerations } from './generations.js';
 import { type Manifest, writeManifest } from './manifest.js';
 import { LockedError, Rocks } from './rocks.js';
 import { NAMES, isStore, requireStore } from './store-paths.js';
@@ -25,7 +25,7 @@ export class StoreLock {
     const folder = join(realpathSync(store), NAMES.lock);
     try {
       const lock = new StoreLock(resolve(store), await openLock(folder));
-      removeDrafts(store);
+      recover(store);
       return lock;
     } catch (error) {
       if (!(error instanceof LockedError)) throw error;

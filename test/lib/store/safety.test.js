@@ -58,7 +58,7 @@ test.serial('a killed import, replace, append or compact leaves the old store or
       await done;
       if (fresh && !existsSync(join(store, 'store.manifest'))) {
         await t.throwsAsync(info(store), { message: /the import did not finish/ });
-        await importGraph(large, { store });
+        await importGraph(large, { store }).catch((error) => t.regex(error.message, /already holds a store/));
       }
       t.true(outcomes.map(String).includes(String(await edgesOf(store))));
       await verify(store);
@@ -125,6 +125,14 @@ test.serial('damage is named by its block, and fails a run with exit 1', async (
   const { code, stdout, stderr } = await start(['run', 'lcc', store]).done;
   t.deepEqual([code, stdout], [1, '']);
   t.regex(stderr, /damaged: block\/2 /);
+});
+
+test.serial('a store that has lost its manifest is not taken for empty', async (t) => {
+  const store = await storeOf(edgeFile('a-b'));
+  rmSync(join(store, 'store.manifest'));
+  await t.throwsAsync(info(store), { instanceOf: DamageError, message: /compact/ });
+  await importGraph(edgeFile('b-c'), { store, append: true });
+  t.deepEqual(await edgesOf(store), ['a b', 'b c']);
 });
 
 test.serial('a newer format is refused by name, even by --replace', async (t) => {
