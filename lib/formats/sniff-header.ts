@@ -59,6 +59,7 @@ function findHeader({ rows, dialect }: Sample, choices: HeaderChoices): number {
   const filled = (row: SampleRow): number => row.cells.filter((cell) => cell !== '').length;
   const width = commonest(rows.map((row) => row.cells.length));
   const fill = Math.max(...rows.filter((row) => row.cells.length === width).map(filled));
+  const spaced = dialect.delimiter === SPACE;
   let first = -1;
   for (let at = 0; at < Math.min(rows.length, TITLE_ROWS); at++) {
     const { cells } = rows[at];
@@ -67,7 +68,7 @@ function findHeader({ rows, dialect }: Sample, choices: HeaderChoices): number {
     const wordy = cells.some((cell) => /[a-z\u00c0-\uffff]{2}/i.test(cell));
     const title = wordy && (cells.length !== width || (filled(rows[at]) === 1 && fill > 1));
     const fits = !title || below.length === 0 || cells.length >= belowWidth - 1;
-    if (fits && namesColumns(cells, below, choices) && (!title || filled(rows[at]) > 1)) return at;
+    if (fits && namesColumns(cells, below, spaced, choices) && (!title || filled(rows[at]) > 1)) return at;
     if (title) continue;
     // A title may fill a row, as the upper row of a two-row header does, so the next row is still looked at.
     if (first < 0) first = at;
@@ -75,11 +76,12 @@ function findHeader({ rows, dialect }: Sample, choices: HeaderChoices): number {
   }
   if (first < 0) return choices.header ? 0 : -1;
   const below = rows.slice(first + 1).map((row) => row.cells);
-  return choices.header || standsOut(rows[first].cells, below, dialect.delimiter === SPACE) ? first : -1;
+  return choices.header || standsOut(rows[first].cells, below, spaced) ? first : -1;
 }
 
 /** Whether a row holds the names that headers have, and they do not come up again as ids. */
-function namesColumns(cells: string[], below: string[][], { names = [], mentioned, holds }: HeaderChoices): boolean {
+function namesColumns(cells: string[], below: string[][], spaced: boolean, choices: HeaderChoices): boolean {
+  const { names = [], mentioned, holds } = choices;
   const lower = cells.map((cell) => cell.toLowerCase());
   if (names.length > 0 && names.every((name, i) => name.toLowerCase() === lower[i])) return true;
   const fields = cells.map(parseField);
@@ -89,7 +91,9 @@ function namesColumns(cells: string[], below: string[][], { names = [], mentione
   // `node x` may well be an edge.
   const namesId = id >= 0 && (holds === 'vertices' || (cells.length > 1 && lower[id].endsWith('id')));
   const columns = findEnds(fields) ?? (namesId ? [id] : []);
-  return columns.length > 0 && !recurs(columns, cells, below, family);
+  // Above a CSV file, `source,target` is a header even if a vertex is called `source`.
+  const certain = !spaced && columns.every((column) => family(cells[column]) === cells[column]);
+  return columns.length > 0 && (certain || !recurs(columns, cells, below, family));
 }
 
 /** The same for `user1` and `user27`, or `nodeA` and `nodeC`. */

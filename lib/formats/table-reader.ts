@@ -110,7 +110,8 @@ export class TableReader {
     const { row, graph, file } = this;
     if (row.comment) return this.countComment();
     if (file.line === this.heading.header?.line) this.quotesAll = row.quoted[0] === 1;
-    if (file.line < this.heading.firstLine || this.isBlank() || this.repeatsHeader()) return;
+    if (file.line < this.heading.firstLine || this.isBlank()) return;
+    if (this.repeatsHeader()) return graph.note(`${file.source.name}: rows that repeat the header are left out.`);
     if (row.fault) return graph.reject(row.fault);
     while (row.count > this.width && row.starts[row.count - 1] === row.ends[row.count - 1]) row.count--;
     if (row.count > this.width || row.count < this.leastWidth) return this.rejectWidth();

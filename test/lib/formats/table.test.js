@@ -44,6 +44,7 @@ test('a byte-order mark, a comment and a header are not vertices', async (t) => 
 const CLEAN =
   'source,target,weight,since\nZoë,Old Town,1.5,2024-01-31\nOld Town,bob,20,2023-12-01\nbob,Zoë,,2020-02-29\n';
 const eachRow = (change) => CLEAN.trimEnd().split('\n').map(change).join('\n');
+const zstdHeader = (size) => Buffer.of(0x28, 0xb5, 0x2f, 0xfd, 0x20, size, (size << 3) | 1, size >> 5, 0);
 const SAVED = {
   'a byte-order mark': `\ufeff${CLEAN}`,
   'UTF-16 LE': iconv.encode(CLEAN, 'utf-16le', { addBOM: true }),
@@ -51,6 +52,7 @@ const SAVED = {
   'UTF-16 with no mark': iconv.encode(CLEAN, 'utf-16le'),
   'UTF-32': iconv.encode(CLEAN, 'utf-32le', { addBOM: true }),
   gzip: gzipSync(CLEAN),
+  'zstd, as one raw block': Buffer.concat([zstdHeader(Buffer.byteLength(CLEAN)), Buffer.from(CLEAN)]),
   'two gzip members': Buffer.concat([gzipSync(CLEAN.slice(0, 30)), gzipSync(CLEAN.slice(30))]),
   CR: CLEAN.replaceAll('\n', '\r'),
   CRLF: CLEAN.replaceAll('\n', '\r\n'),
@@ -103,6 +105,7 @@ test('a first row is a header only on evidence', async (t) => {
   t.is(await firstEdge('a b\n1 2\n'), 'a-b');
   t.is(await firstEdge('u v\nv w\n'), 'u-v');
   t.is(await firstEdge('source target\nsource a\na target\n'), 'source-target');
+  t.is(await firstEdge('source,target\nsource,a\n'), 'source-a');
   t.is(await firstEdge('user1 user2\nuser3 user4\n'), 'user1-user2');
   t.is(await firstEdge('person,friend\nann,bob\n'), 'ann-bob');
   t.is(await firstEdge('left side,other side\n1,2\n'), '1-2');
