@@ -1,7 +1,6 @@
 import type { ColumnType } from '../columns/column.js';
 import { InputError } from '../errors.js';
 import { checkChoice } from '../suggest.js';
-import { ALIASES, FORMATS, type FormatName } from './choose-format.js';
 import type { FileOptions } from './file-options.js';
 
 const TYPES = ['number', 'bigint', 'boolean', 'text', 'date'].flatMap((type) => [type, `${type}[]`]) as ColumnType[];
@@ -16,14 +15,7 @@ export function checkOptions(options: FileOptions): void {
   if (dateOrder !== undefined) checkChoice(dateOrder, '--date-order', ['dmy', 'mdy']);
   if (badRows !== undefined) checkChoice(badRows, '--bad-rows', ['stop', 'skip']);
   if (options.directed && options.undirected) throw new InputError('Pass --directed or --undirected, not both.');
-  formatOf(options);
   delimiterOf(options);
-}
-
-export function formatOf({ format }: FileOptions): FormatName | undefined {
-  if (format === undefined) return undefined;
-  const name = format.toLowerCase();
-  return ALIASES.get(name) ?? checkChoice(name, '--format', Object.keys(FORMATS) as FormatName[]);
 }
 
 export function delimiterOf({ delimiter }: FileOptions): number | undefined {

@@ -1,7 +1,12 @@
 import { InputError } from '../errors.js';
+import { checkChoice } from '../suggest.js';
+import type { FileOptions } from './file-options.js';
 import type { Format } from './format.js';
 import { firstBytes } from './source.js';
 import type { TextFile } from './text-file.js';
+
+/** The magic word, and the first byte of a page's header. */
+const PARQUET_START = Buffer.from('PAR1\x15');
 
 const table = () => import('./table.js');
 
@@ -28,7 +33,7 @@ export const FORMATS = {
 export type FormatName = keyof typeof FORMATS;
 
 /** Other names for formats, which are also the endings of their files. */
-export const ALIASES = new Map<string, FormatName>([
+const ALIASES = new Map<string, FormatName>([
   ['adj', 'adjlist'],
   ['ndjson', 'jsonl'],
   ['graph', 'metis'],
@@ -38,11 +43,18 @@ export const ALIASES = new Map<string, FormatName>([
   ['matrixmarket', 'mtx'],
 ]);
 
+/** The format that the user named. */
+export function formatOf({ format }: FileOptions): FormatName | undefined {
+  if (format === undefined) return undefined;
+  const name = format.toLowerCase();
+  return ALIASES.get(name) ?? checkChoice(name, '--format', Object.keys(FORMATS) as FormatName[]);
+}
+
 /** A file's format: by its contents where they are unmistakable, then by its name, and otherwise a table. */
 export async function chooseFormat(file: TextFile): Promise<FormatName> {
   const { name, hint } = file.source;
   const ending = /\.([a-z]+)$/.exec(hint)?.[1] ?? '';
-  if (ending === 'parquet' || /^PAR1[\x15-\x19]/.test(firstBytes(file.source, 5).toString('latin1'))) return 'parquet';
+  if (ending === 'parquet' || firstBytes(file.source, 5).equals(PARQUET_START)) return 'parquet';
   const text = (await file.head()).bytes.toString('latin1', 0, 2 ** 16);
   const line = /^[ \t]*([^#%\s].*)/m.exec(text)?.[1] ?? '';
   if (/^\s*%+ ?MatrixMarket/i.test(text)) return 'mtx';

@@ -1,15 +1,14 @@
-import type { Graph } from '../graph/graph.js';
+import { dirname } from 'node:path';
 import { InputError } from '../errors.js';
+import type { Graph } from '../graph/graph.js';
 import { TYPE_ATTRIBUTE, typedId } from '../ontology.js';
 import type { Task } from '../task.js';
-import { formatOf } from './check-options.js';
-import { FORMATS, chooseFormat } from './choose-format.js';
+import { FORMATS, chooseFormat, formatOf } from './choose-format.js';
 import { bareName, findEndTypes, findEnds, findId, parseField } from './fields.js';
 import type { ReadOptions } from './file-options.js';
 import type { Format, Holding, Input, Part, Preview, Role } from './format.js';
 import { listSources } from './list-sources.js';
 import { TextFile } from './text-file.js';
-import { dirname } from 'node:path';
 
 export interface OpenPart extends Part {
   file: TextFile;

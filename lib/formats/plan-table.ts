@@ -55,7 +55,7 @@ interface Table {
 }
 
 function planVertices(table: Table, role: Role, graph: GraphBuilder): TablePlan {
-  const { fields, preview } = table;
+  const { fields } = table;
   const { vertexId } = graph.options;
   let column = vertexId === undefined ? findId(fields) : chosenColumn(table, vertexId, '--vertex-id');
   if (column < 0) column = fields.length > 1 && isRowNumber(table) && looksLikeIds(table, 1) ? 1 : 0;
@@ -86,8 +86,9 @@ function planEdges(table: Table, graph: GraphBuilder): TablePlan {
         'Check --source, --target and --delimiter.',
     );
   }
-  if (preview.named || fields.length > 2 || preview.rows[0]?.some((cell) => /\D/.test(cell))) {
-    const header = preview.named ? '' : 'no header (pass --header if the first row is one); ';
+  const wordy = preview.rows[0]?.some((cell) => /[^\d.,-]/.test(cell));
+  if (preview.named || fields.length > 2 || wordy) {
+    const header = preview.named ? '' : `no header${wordy ? ' (pass --header if the first row is one)' : ''}; `;
     graph.note(`${file}: ${header}edges go from ${describe(table, from)} to ${describe(table, to)}.`);
   }
   const typeColumns = findEndTypes(fields);
