@@ -12,6 +12,7 @@ import { Task } from '../../lib/task.js';
 import type { RunOptions } from '../job.js';
 import { TextFormatter } from '../output/text-formatter.js';
 import { checkSince } from '../program/check-since.js';
+import { checkSince } from '../program/check-since.js';
 import { loadProgram } from '../program/load-program.js';
 import { type Row, toJson } from '../results/cell.js';
 import { RowWriter } from '../results/result-file.js';
@@ -56,11 +57,12 @@ const STAMPS = ['version', 'removed'];
 export function identify({ program, options }: Analysis): Promise<string> {
   return Task.run(options, async (task) => {
     const { name, definition, bundlePath, params } = await loadProgram(program, options.params, task);
-    if (definition.kind === 'vertex' || definition.finish) {
+    if (definition.kind === 'vertex') {
       throw new InputError(
-        `${name} takes account of the whole graph, so it cannot follow changes. Use "vicinity run" for it.`,
+        `${name} works on the whole graph, so it cannot follow changes. Use "vicinity run" for it.`,
       );
     }
+    checkSince({ name, definition });
     const query = await loadQuery(options, { name, query: definition.query, requires: definition.requires });
     requireRoots(query);
     checkSince({ name, definition });

@@ -31,6 +31,7 @@ interface Unfolded {
 const SHARE_OF_ROWS = 1 / 4;
 const LEAST_CHANGES = 100_000;
 const MOST_CHANGES = 2_000_000;
+const BACKLOG = 1000;
 const MOST_WINDOWS = 20_000;
 
 /** Decides when the log is folded into a new generation, and has a child process do it. */
@@ -52,9 +53,11 @@ export class Folder {
     return this.generation.built;
   }
 
-  get isDue(): boolean {
+  /** `lag` is how many messages are waiting to be read. */
+  isDue(lag: number): boolean {
     const { rows, hasEdgeColumns } = this.generation;
-    const usual = Math.min(MOST_CHANGES, Math.max(LEAST_CHANGES, rows * SHARE_OF_ROWS));
+    // Behind a backlog, a fold would be out of date before it was done.
+    const usual = Math.min(MOST_CHANGES, lag > BACKLOG ? Infinity : Math.max(LEAST_CHANGES, rows * SHARE_OF_ROWS));
     return (
       this.totals.changes >= (this.options.foldAfter ?? usual) ||
       this.unfolded.length >= MOST_WINDOWS ||

@@ -202,7 +202,7 @@ class Ingestion {
         .finally(() => (this.following = undefined));
     }
     // A fold keeps one earlier generation, so it waits until the follower is done with the one before that.
-    if (!folder.running && folder.isDue && (follower?.needs ?? Infinity) >= folder.manifest.version) {
+    if (!folder.running && folder.isDue(this.reader.lag) && (follower?.needs ?? Infinity) >= folder.manifest.version) {
       folder.fold().catch(this.fail);
     }
   }

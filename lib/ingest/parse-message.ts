@@ -6,8 +6,7 @@ import { ADD_EDGE, type Change, REMOVE_EDGE, REMOVE_VERTEX, SET_VERTEX } from '.
 /** A field as JSON.parse gives it, or with its digits kept. */
 type Field = Literal | number;
 
-/** Where JSON.parse would lose digits or spelling: a long number, a vast one, or an id such as 1.0. */
-const INEXACT = /\d{16}|\d[eE]\+?\d{3}|"(?:source|target|id)"\s*:\s*(?:-0|-?\d+[.eE])/;
+const RESPELLED_ID = /"(?:source|target|id)"\s*:\s*(?:-0|-?\d+[.eE])/;
 const LONE_SURROGATE = /\p{Surrogate}/u;
 
 /** The change that a Kafka message asks for, or else the reason for rejecting it. */
@@ -34,39 +33,49 @@ function parseValue(bytes: Buffer): Change | string {
 }
 
 function parseJson(text: string): Change | string {
-  let fields: [string, Field][];
+  let fields: Record<string, Field>;
   try {
-    fields = Object.entries(JSON.parse(text) as Record<string, Field>);
-    if (INEXACT.test(text) || fields.some(([, field]) => typeof field === 'object' && field !== null)) {
-      fields = [...(parseLiteral(text) as Map<string, Literal>)];
-    }
+    fields = JSON.parse(text) as Record<string, Field>;
+    if (!isExact(fields, text)) fields = Object.fromEntries(parseLiteral(text) as Map<string, Literal>);
   } catch (error) {
     return error instanceof LiteralError ? error.message : 'broken JSON';
   }
-  const edge = fields.some(([name]) => name === 'source') && fields.some(([name]) => name === 'target');
-  const change: Required<Omit<Change, 'target'>> & Change = {
-    kind: edge ? ADD_EDGE : SET_VERTEX,
-    source: '',
-    attributes: [],
-  };
-  for (const [name, field] of fields) {
-    if (name === 'op') {
-      if (field === 'remove') change.kind = edge ? REMOVE_EDGE : REMOVE_VERTEX;
-      else if (field !== 'add') return '"op" must be "add" or "remove"';
-    } else if (edge ? name === 'source' || name === 'target' : name === 'id') {
-      const id = field instanceof Digits ? field.text : typeof field === 'number' ? String(field) : field;
-      if (typeof id !== 'string' || id === '' || LONE_SURROGATE.test(id)) return `"${name}" must be text or a number`;
-      change[name === 'target' ? 'target' : 'source'] = id;
-    } else {
-      change.attributes.push([name, toValue(field)]);
-    }
+  const { op = 'add', id, source, target } = fields;
+  if (op !== 'add' && op !== 'remove') return '"op" must be "add" or "remove"';
+  const edge = source !== undefined && target !== undefined;
+  if (!edge && id === undefined) return 'expected "source" and "target", or "id"';
+  const first = toId(edge ? source : id);
+  const second = edge ? toId(target) : undefined;
+  if (first === '' || second === '') return `"${!edge ? 'id' : first ? 'target' : 'source'}" must be text or a number`;
+  if (op === 'remove') {
+    if (!edge && (source ?? target) !== undefined) return 'a removal with "id" and one end of an edge could mean either';
+    return { kind: edge ? REMOVE_EDGE : REMOVE_VERTEX, source: first, target: second };
   }
-  if (change.source === '') return 'expected "source" and "target", or "id"';
-  if (change.kind === REMOVE_VERTEX && fields.some(([name]) => name === 'source' || name === 'target')) {
-    return 'a removal with "id" and one end of an edge could mean either';
+  const attributes: Change['attributes'] = [];
+  for (const name in fields) {
+    if (name === 'op' || (edge ? name === 'source' || name === 'target' : name === 'id')) continue;
+    attributes.push([name, toValue(fields[name])]);
   }
-  if (change.kind === REMOVE_EDGE || change.kind === REMOVE_VERTEX) change.attributes = [];
-  return change;
+  return { kind: edge ? ADD_EDGE : SET_VERTEX, source: first, target: second, attributes };
+}
+
+/** Whether JSON.parse lost nothing. It rounds long integers, respells ids such as 1.0, and may do either at any depth. */
+function isExact(fields: Record<string, Field>, text: string): boolean {
+  let numericId = false;
+  for (const name in fields) {
+    const field = fields[name];
+    if (typeof field === 'object' && field !== null) return false;
+    if (typeof field !== 'number') continue;
+    if (Math.abs(field) > Number.MAX_SAFE_INTEGER) return false;
+    numericId ||= name === 'source' || name === 'target' || name === 'id';
+  }
+  return !numericId || !RESPELLED_ID.test(text);
+}
+
+/** Empty if the field is no id. */
+function toId(field: Field): string {
+  if (typeof field === 'string') return LONE_SURROGATE.test(field) ? '' : field;
+  return typeof field === 'number' ? String(field) : field instanceof Digits ? field.text : '';
 }
 
 function toValue(field: Field): Value | undefined {

@@ -58,7 +58,8 @@ export class WindowEncoder {
   count = 0;
   private kinds = new Uint8Array(1024);
   private readonly ids = new ColumnBuilder('text');
-  private readonly runs = new Map<string, RunHeader & { changes: Uint32Array; values: ColumnBuilder }>();
+  /** By attribute name. */
+  private readonly runs = new Map<string, (RunHeader & { changes: Uint32Array; values: ColumnBuilder })[]>();
 
   add({ kind, source, target, attributes = [] }: Change): void {
     this.kinds = grown(this.kinds, this.count + 1);
@@ -68,11 +69,11 @@ export class WindowEncoder {
     const subject = isEdgeChange(kind) ? 'edge' : 'vertex';
     for (const [name, value] of attributes) {
       const type = typeOfValue(value);
-      const key = `${subject} ${type} ${name}`;
-      let run = this.runs.get(key);
+      const named = this.runs.get(name) ?? [];
+      let run = named.find((each) => each.type === type && each.subject === subject);
       if (!run) {
         run = { subject, name, type, changes: new Uint32Array(16), values: new ColumnBuilder(storedType(type)) };
-        this.runs.set(key, run);
+        this.runs.set(name, [...named, run]);
       }
       run.changes = grown(run.changes, run.values.length + 1);
       run.changes[run.values.length] = this.count;
@@ -82,7 +83,7 @@ export class WindowEncoder {
   }
 
   finish(): Uint8Array {
-    const runs = [...this.runs.values()];
+    const runs = [...this.runs.values()].flat();
     const parts = [
       encodeJson(runs.map(({ subject, name, type }) => ({ subject, name, type }))),
       this.kinds.subarray(0, this.count),
