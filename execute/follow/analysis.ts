@@ -58,9 +58,7 @@ export function identify({ program, options }: Analysis): Promise<string> {
   return Task.run(options, async (task) => {
     const { name, definition, bundlePath, params } = await loadProgram(program, options.params, task);
     if (definition.kind === 'vertex') {
-      throw new InputError(
-        `${name} works on the whole graph, so it cannot follow changes. Use "vicinity run" for it.`,
-      );
+      throw new InputError(`${name} works on the whole graph, so it cannot follow changes. Use "vicinity run" for it.`);
     }
     checkSince({ name, definition });
     const query = await loadQuery(options, { name, query: definition.query, requires: definition.requires });

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { InputError } from '../../lib/errors.js';
+import { InputError, messageOf } from '../../lib/errors.js';
 import { runChildJob } from '../../lib/ingest/child-job.js';
 import { type IngestStatus, checkTopicName, checkTopicOptions } from '../../lib/ingest/topic-options.js';
 import { type IngestParts, ingestTopics, patienceOf } from '../../lib/ingest/ingestion.js';
@@ -16,6 +16,8 @@ import { type Sink, fileSink, streamSink, topicSink } from './sinks.js';
 /** The least for each of: this process, the one that folds the log, and the ones that run a program. */
 const LEAST = { reader: 128 * MB, fold: 128 * MB, run: 192 * MB };
 
+const TOO_LOW = /is too low for (.*)\. Pass at least --memory (\d+)M/;
+
 /** Checks the options, divides the memory, and joins ingestion to Kafka and to the program that follows it. */
 export function startIngestion(store: string, options: IngestOptions): Promise<IngestStatus> {
   return Task.run(options, async (task) => {
@@ -30,7 +32,8 @@ export function startIngestion(store: string, options: IngestOptions): Promise<I
     const least = LEAST.reader + LEAST.fold + (program === undefined ? 0 : LEAST.run);
     requireMemory(task.memory, least, program === undefined ? 'ingestion' : 'ingestion with --run');
     // What is to spare goes mostly to the children. This process grows only with an ontology's vertices.
-    const share = Math.floor((0.9 * (task.memory - least)) / (program === undefined ? 1 : 2));
+    const fraction = program === undefined ? 0.9 : 0.45;
+    const share = Math.floor(fraction * (task.memory - least));
     const note = (text: string): void => task.note(text);
     const client = new KafkaClient(loadKafkaConfig(options, note));
     try {
@@ -46,6 +49,11 @@ export function startIngestion(store: string, options: IngestOptions): Promise<I
           ResultFollower.open(path, log, signal, { analysis, identity, sink: sinkFor(signal), resend, rawText, note });
       }
       return await ingestTopics(store, options, parts, task);
+    } catch (error) {
+      // A child names the least for its own share, but the user sets the whole.
+      const [, purpose, needed] = TOO_LOW.exec(messageOf(error)) ?? [];
+      if (needed) requireMemory(task.memory, least + (Number(needed) * MB - LEAST.fold) / fraction, purpose);
+      throw error;
     } finally {
       await client.close();
     }

@@ -72,10 +72,10 @@ export class Folder {
     return this.fullness >= 1 || this.totals.changes >= 2 * Math.max(MOST_CHANGES, this.options.foldAfter ?? 0);
   }
 
-  /** The log's share of what it may take, which is half of what the folding process has for data. */
+  /** The log's share of what it may take, which is a quarter of what the folding process has for data. */
   private get fullness(): number {
     const { changes, bytes } = this.totals;
-    return (changes * OVERLAY_BYTES_PER_CHANGE + bytes) / ((this.options.memory - PROCESS_BYTES) / 2);
+    return (changes * OVERLAY_BYTES_PER_CHANGE + bytes) / ((this.options.memory - PROCESS_BYTES) / 4);
   }
 
   add(window: Unfolded): void {

@@ -48,7 +48,8 @@ function parseJson(text: string): Change | string {
   const second = edge ? toId(target) : undefined;
   if (first === '' || second === '') return `"${!edge ? 'id' : first ? 'target' : 'source'}" must be text or a number`;
   if (op === 'remove') {
-    if (!edge && (source ?? target) !== undefined) return 'a removal with "id" and one end of an edge could mean either';
+    if (!edge && (source ?? target) !== undefined)
+      return 'a removal with "id" and one end of an edge could mean either';
     return { kind: edge ? REMOVE_EDGE : REMOVE_VERTEX, source: first, target: second };
   }
   const attributes: Change['attributes'] = [];

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import net from 'node:net';
 import tls from 'node:tls';
 
-const [SASL_HANDSHAKE, API_VERSIONS, SASL_AUTHENTICATE] = [17, 18, 36];
+const [FETCH, SASL_HANDSHAKE, API_VERSIONS, SASL_AUTHENTICATE] = [1, 17, 18, 36];
 
 const int = (value, bytes) => {
   const buffer = Buffer.alloc(bytes);
@@ -11,6 +11,44 @@ const int = (value, bytes) => {
 };
 const string = (text) => Buffer.concat([int(text.length, 2), Buffer.from(text)]);
 const framed = (...parts) => Buffer.concat([int(Buffer.concat(parts).length, 4), ...parts]);
+
+const long = (value) => Buffer.concat([int(value < 0 ? -1 : 0, 2), int(value, 6)]);
+const array = (items) => Buffer.concat([int(items.length, 4), ...items]);
+/** For fewer than 64 bytes, whose zigzag length takes one. */
+const short = (bytes) => Buffer.concat([Buffer.of(2 * bytes.length), bytes]);
+
+/** A record batch of format 2. It covers the offsets `first` to `last`, of which compaction may have left only some. */
+function encodeBatch({ first, last = first, values = [], producer = -1, marker }) {
+  const key = marker ? Buffer.of(0, 0, 0, marker === 'abort' ? 0 : 1) : Buffer.alloc(0);
+  const records = (marker ? [''] : values).map((value, i) =>
+    short(Buffer.concat([Buffer.of(0, 0, 2 * i), short(key), short(Buffer.from(value)), Buffer.of(0)])),
+  );
+  const attributes = (producer >= 0 ? 0x10 : 0) | (marker ? 0x20 : 0);
+  const head = [int(0, 4), int(2, 1), int(0, 4), int(attributes, 2), int(last - first, 4), long(0), long(0)];
+  return Buffer.concat([long(first), framed(...head, long(producer), int(0, 2), int(0, 4), array(records))]);
+}
+
+/** Answers a Fetch (version 11) of the topic `t` with the one batch of partition 0 that comes next. */
+function answerFetch(request, { batches, aborted, end }) {
+  const at = request.indexOf(Buffer.concat([int(1, 4), string('t')])) + 7;
+  const partitions = Array.from({ length: request.readInt32BE(at) }, (_, i) => {
+    const [partition, offset] = [0, 12].map((field) => request.readInt32BE(at + 4 + 28 * i + field));
+    const batch = partition === 0 && batches.find(({ first, last = first }) => last >= offset);
+    const open = aborted
+      .filter(({ last }) => last >= offset)
+      .map(({ producer, first }) => Buffer.concat([long(producer), long(first)]));
+    const bounds = [end, end, 0].map((bound) => long(partition === 0 ? bound : 0));
+    return Buffer.concat([
+      int(partition, 4),
+      int(0, 2),
+      ...bounds,
+      array(open),
+      int(-1, 4),
+      framed(...(batch ? [encodeBatch(batch)] : [])),
+    ]);
+  });
+  return framed(request.subarray(4, 8), Buffer.alloc(10), int(1, 4), string('t'), array(partitions));
+}
 
 function onFrames(socket, handle) {
   let pending = Buffer.alloc(0);
@@ -26,9 +64,10 @@ function onFrames(socket, handle) {
 
 /**
  * Stands on loopback before the test broker and adds what it lacks: TLS (with `secure`, the server's options),
- * SASL/PLAIN (with `login`, as `user:password`), and outages (while `gateway.down` is set; `cut()` begins one).
+ * SASL/PLAIN (with `login`, as `user:password`), outages (while `gateway.down` is set; `cut()` begins one), and
+ * transactions and compaction (with `staged`, the batches that fetches are answered from).
  */
-export async function startGateway(brokers, { secure, login } = {}) {
+export async function startGateway(brokers, { secure, login, staged } = {}) {
   const [host, port] = brokers.split(':');
   const sockets = new Set();
   const serve = (client) => {
@@ -42,6 +81,7 @@ export async function startGateway(brokers, { secure, login } = {}) {
     const versionRequests = new Set();
     onFrames(client, (request) => {
       const [api, version, id] = [request.readInt16BE(), request.readInt16BE(2), request.subarray(4, 8)];
+      if (api === FETCH && staged) return client.write(answerFetch(request, staged));
       if (api === SASL_HANDSHAKE) return client.write(framed(id, int(0, 2), int(1, 4), string('PLAIN')));
       if (api === SASL_AUTHENTICATE) {
         admitted = request.toString().endsWith(`\0${login.replace(':', '\0')}`);

@@ -130,6 +130,29 @@ test('a stored offset that the broker no longer keeps is an error that names the
   t.like(await info(store), { edges: 2, log: { offsets: { 't/0': 71 } } });
 });
 
+test('markers, aborted batches and batches that compaction emptied, as they come over the wire', async (t) => {
+  const { brokers, produce, catchUp, store } = await setUp(t);
+  const batches = [
+    { first: 0, last: 2, values: ['a b'] },
+    { first: 3, last: 5 },
+    { first: 6, producer: 1, values: ['no 1'] },
+    { first: 7, producer: 2, values: ['b c'] },
+    { first: 8, producer: 1, marker: 'abort' },
+    { first: 9, producer: 2, marker: 'commit' },
+    { first: 10, producer: 1, values: ['c d'] },
+    { first: 11, producer: 1, marker: 'commit' },
+    { first: 12, last: 13 },
+  ];
+  await produce('t', path(14));
+  const gateway = await startGateway(brokers, {
+    staged: { batches, aborted: [{ producer: 1, first: 6, last: 8 }], end: 14 },
+  });
+  t.teardown(gateway.stop);
+  t.like(await catchUp(store, { brokers: gateway.brokers }), { messages: 3, rejected: 0 });
+  t.deepEqual(await edgesOf(store), ['a b', 'b c', 'c d']);
+  t.like(await info(store), { log: { offsets: { 't/0': 14 } } });
+});
+
 test('it outlasts an outage, and refuses a second writer meanwhile', async (t) => {
   const { brokers, produce, catchUp, store } = await setUp(t);
   const gateway = await startGateway(brokers);

@@ -52,6 +52,18 @@ test('a window that is missing or altered is damage', async (t) => {
   }
 });
 
+test('adding to a hub writes a few bytes, and none to the blocks', async (t) => {
+  const [store] = await storeOf(Array.from({ length: 3000 }, (_, i) => `hub-v${i}`).join(' '));
+  await compact(store, { layout: 'input' });
+  const before = await info(store);
+  await appendWindow(store, changesOf('hub-new'));
+  const { graph, base, version } = await openStore(store);
+  t.deepEqual([base.edgeCount, graph.edgeCount], [before.edges, before.edges + 1]);
+  await graph.close();
+  const window = await Log.read(join(store, 'log', '0'), (log) => log.windows(version - 1, version).next());
+  t.true(window.value.bytes < 100);
+});
+
 test('a newer format is refused by name', async (t) => {
   const [store, path] = await storeOf('a-b');
   const log = await Log.openToWrite(path);
