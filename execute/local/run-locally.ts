@@ -67,6 +67,7 @@ export async function runLocally(
   }
   return {
     results: await Results.open(paths, [...leadColumns(shape), ...(definition.columns ?? [])], task),
+    plan: description,
     stats: { subgraphs, bins: bins.length, oversized, blocksRead: graph.blocksRead },
   };
 }

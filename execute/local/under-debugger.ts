@@ -23,7 +23,7 @@ export async function underDebugger<T>(
       if (!first) return program.run(g, context);
       first = false;
       // eslint-disable-next-line no-debugger
-      debugger; // Step into the next line to reach your program.
+      debugger;
       return program.run(g, context);
     },
   });

@@ -13,11 +13,12 @@ import { SpooledRows } from './spooled-rows.js';
 /** Replaces a run's rows with what the program's `finish` makes of them, if it has one. Both sets stay on disk. */
 export async function finishRows(
   job: Pick<Job, 'program' | 'query' | 'options' | 'task'>,
-  { results, stats }: Outcome,
+  outcome: Outcome,
 ): Promise<Outcome> {
   const { program, query, options, task } = job;
   const definition = program.definition as Program;
-  if (!definition.finish) return { results, stats };
+  if (!definition.finish) return outcome;
+  const { results } = outcome;
 
   const path = task.scratchPath('finished');
   const writer = new RowWriter(path, []);
@@ -47,7 +48,7 @@ export async function finishRows(
   const lead = leadColumns(query.shape).filter((column) => count === 0 || used.includes(column));
   const finished = await Results.open([path], [...lead, ...(definition.columns ?? [])], task);
   for (const failure of results.failures) finished.failures.push(failure);
-  return { results: finished, stats };
+  return { ...outcome, results: finished };
 }
 
 function rowsOf(output: unknown): Iterable<unknown> | AsyncIterable<unknown> {

@@ -25,32 +25,44 @@ function remedyFor(error: Error): string {
   return '\nInstall it beside the program, at the same path on every machine that runs it.';
 }
 
-const maps = new Map<string, { map: SourceMap; root: string; url: string } | undefined>();
+interface Bundle {
+  url: string;
+  map: SourceMap;
+  /** The path of each of the user's sources, by its name in the map. */
+  paths: Map<string, string>;
+}
 
-function mapOf(bundlePath: string): ReturnType<typeof maps.get> {
-  if (!maps.has(bundlePath)) {
-    const code = readFileSync(bundlePath, 'latin1');
-    const at = code.lastIndexOf(MAP_MARK);
-    if (at < 0) return undefined;
-    const payload = JSON.parse(Buffer.from(code.slice(at + MAP_MARK.length), 'base64').toString()) as SourceMapPayload;
-    const url = pathToFileURL(realpathSync(bundlePath)).href;
-    maps.set(bundlePath, { map: new SourceMap(payload), root: payload.sourceRoot, url });
+const bundles = new Map<string, Bundle | undefined>();
+
+function openBundle(bundlePath: string): Bundle | undefined {
+  const code = readFileSync(bundlePath, 'latin1');
+  const at = code.lastIndexOf(MAP_MARK);
+  if (at < 0) return undefined;
+  const payload = JSON.parse(Buffer.from(code.slice(at + MAP_MARK.length), 'base64').toString()) as SourceMapPayload;
+  const paths = new Map<string, string>();
+  for (const source of payload.sources) {
+    const url = new URL(source, payload.sourceRoot);
+    const path = url.protocol === 'file:' && fileURLToPath(url);
+    if (path && !path.startsWith(distPath(''))) paths.set(source, path);
   }
-  return maps.get(bundlePath);
+  return { url: pathToFileURL(realpathSync(bundlePath)).href, map: new SourceMap(payload), paths };
 }
 
 function locate(stack: string, bundlePath: string): string | undefined {
-  const bundle = mapOf(bundlePath);
-  if (!bundle) return undefined;
-  const places: string[] = [];
-  for (const frame of stack.split('\n')) {
-    const position = frame.includes(bundle.url) && /:(\d+):(\d+)\)?$/.exec(frame);
-    if (!position) continue;
-    const entry = bundle.map.findEntry(Number(position[1]) - 1, Number(position[2]) - 1) as Partial<SourceMapping>;
-    if (entry.originalSource === undefined || entry.originalSource.startsWith('in-place:')) continue;
-    const path = fileURLToPath(new URL(entry.originalSource, bundle.root));
-    if (!path.startsWith(distPath('')))
-      places.push(`${path}:${Number(entry.originalLine) + 1}:${Number(entry.originalColumn) + 1}`);
-  }
+  if (!bundles.has(bundlePath)) bundles.set(bundlePath, openBundle(bundlePath));
+  const bundle = bundles.get(bundlePath);
+  const places = bundle ? stack.split('\n').flatMap((frame) => placeOf(frame, bundle) ?? []) : [];
   return places.find((place) => !place.includes('node_modules')) ?? places[0];
+}
+
+function placeOf(frame: string, { url, map, paths }: Bundle): string | undefined {
+  const [, line, column] = /^\s+at .*:(\d+):(\d+)\)?$/.exec(frame) ?? [];
+  if (!line) return undefined;
+  if (!frame.includes(url)) {
+    // With source maps enabled, as test runners have them, Node has translated the frame already.
+    return [...paths.values()].map((path) => `${path}:${line}:${column}`).find((place) => frame.includes(place));
+  }
+  const entry = map.findEntry(Number(line) - 1, Number(column) - 1) as Partial<SourceMapping>;
+  const path = paths.get(entry.originalSource ?? '');
+  return path && `${path}:${Number(entry.originalLine) + 1}:${Number(entry.originalColumn) + 1}`;
 }

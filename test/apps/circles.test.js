@@ -88,7 +88,12 @@ test.serial('circles are the communities of at least minSize, widened by the ove
 
 needs('data').serial('circles reaches the F1 of Louvain on five labeled Facebook egos', async (t) => {
   const path = data('snap/facebook_combined.txt.gz');
-  const table = (bytes) => String(bytes).trim().split('\n').filter((line) => line[0] !== '#').map((line) => line.trim().split(/\s+/));
+  const table = (bytes) =>
+    String(bytes)
+      .trim()
+      .split('\n')
+      .filter((line) => line[0] !== '#')
+      .map((line) => line.trim().split(/\s+/));
   const g = new NaiveGraph(table(gunzipSync(readFileSync(path))), false);
   const [rows, unwidened] = [
     await run('circles', path, { root: EGOS }).toArray(),
@@ -102,7 +107,14 @@ needs('data').serial('circles reaches the F1 of Louvain on five labeled Facebook
       circles: f1(circlesOf(rows, ego), labeled),
       noOverlap: f1(circlesOf(unwidened, ego), labeled),
       louvain: mean(peers.map((found) => f1(found, labeled))),
-      louvainOfThreeOrMore: mean(peers.map((found) => f1(found.filter(({ size }) => size >= 3), labeled))),
+      louvainOfThreeOrMore: mean(
+        peers.map((found) =>
+          f1(
+            found.filter(({ size }) => size >= 3),
+            labeled,
+          ),
+        ),
+      ),
     };
   });
   const overall = (name) => mean(scores.map((score) => score[name]));

@@ -119,24 +119,31 @@ test.serial('diversity leaves out components below minSize', async (t) => {
 
 test.serial('link-scores equals its naive version, under filters and for any shape of subgraph', async (t) => {
   const shapes = fc.constantFrom({}, { combine: 'union' }, { combine: 'union', hops: 2 });
-  const property = fc.asyncProperty(randomRows, fc.boolean(), fc.boolean(), shapes, async (rows, directed, filter, shape) => {
-    const ids = new NaiveGraph(rows, directed).vertices;
-    const pairs = ids.map((id, i) => [id, ids[(i + 1 + (i % 9)) % ids.length]]).filter(([u, v]) => u !== v);
-    const vertices = Object.fromEntries(ids.map((id, i) => [id, { active: i % 4 > 0 }]));
-    const passing = rows.map(([u, v], i) => (filter && i % 5 === 0 ? [u, u] : [u, v]));
-    const g = new NaiveGraph([...passing, ...ids.map((id) => [id, id])], directed);
-    const expected = pairs.map(([source, target]) => {
-      const around = (v) => g.neighbors(v).filter((w) => !filter || vertices[w].active || w === source || w === target);
-      const common = around(source).filter((w) => around(target).includes(w));
-      const either = new Set([...around(source), ...around(target)]).size;
-      const jaccard = either > 0 ? common.length / either : undefined;
-      const adamic_adar = sum(common, (w) => 1 / Math.log(around(w).length));
-      return { source, target, common_neighbors: common.length, jaccard, adamic_adar };
-    });
-    const query = { pairs, ...shape, ...(filter && { vertices: 'active', edges: 'phase > 0' }) };
-    const edges = rows.map(([u, v], i) => [u, v, { phase: i % 5 }]);
-    agree(t, await testProgram('link-scores', edges, { directed, vertices, query }), expected);
-  });
+  const property = fc.asyncProperty(
+    randomRows,
+    fc.boolean(),
+    fc.boolean(),
+    shapes,
+    async (rows, directed, filter, shape) => {
+      const ids = new NaiveGraph(rows, directed).vertices;
+      const pairs = ids.map((id, i) => [id, ids[(i + 1 + (i % 9)) % ids.length]]).filter(([u, v]) => u !== v);
+      const vertices = Object.fromEntries(ids.map((id, i) => [id, { active: i % 4 > 0 }]));
+      const passing = rows.map(([u, v], i) => (filter && i % 5 === 0 ? [u, u] : [u, v]));
+      const g = new NaiveGraph([...passing, ...ids.map((id) => [id, id])], directed);
+      const expected = pairs.map(([source, target]) => {
+        const around = (v) =>
+          g.neighbors(v).filter((w) => !filter || vertices[w].active || w === source || w === target);
+        const common = around(source).filter((w) => around(target).includes(w));
+        const either = new Set([...around(source), ...around(target)]).size;
+        const jaccard = either > 0 ? common.length / either : undefined;
+        const adamic_adar = sum(common, (w) => 1 / Math.log(around(w).length));
+        return { source, target, common_neighbors: common.length, jaccard, adamic_adar };
+      });
+      const query = { pairs, ...shape, ...(filter && { vertices: 'active', edges: 'phase > 0' }) };
+      const edges = rows.map(([u, v], i) => [u, v, { phase: i % 5 }]);
+      agree(t, await testProgram('link-scores', edges, { directed, vertices, query }), expected);
+    },
+  );
   await fc.assert(property, { seed: 8, numRuns: 16 });
 });
 
@@ -157,7 +164,12 @@ test.serial('the known values on the kite and the 4-cycle', async (t) => {
 
 test.serial('a hub of 100,000 is measured exactly, without visiting its pairs', async (t) => {
   const n = 100_000;
-  const wheel = edgeFile(Array.from({ length: n }, (_, v) => [['hub', v], [v, (v + 1) % n]]).flat());
+  const wheel = edgeFile(
+    Array.from({ length: n }, (_, v) => [
+      ['hub', v],
+      [v, (v + 1) % n],
+    ]).flat(),
+  );
   const atHub = async (program) => (await run(program, wheel, { root: 'hub', inProcess: true }).toArray())[0];
   t.is((await atHub('ego-betweenness')).betweenness, (n * (n - 1)) / 2 - n - n / 2);
   t.is((await atHub('structural-holes')).effective_size, n - 2);

@@ -34,7 +34,11 @@ const cases = fc
     const extra = fc.array(fc.tuple(fc.nat(size - 1), fc.nat(size - 1)), { maxLength: 4 * size, size: 'max' });
     return fc.record({
       tree: fc.tuple(...Array.from({ length: size - 1 }, (_, v) => fc.tuple(fc.nat(v), fc.constant(v + 1)))),
-      extra: fc.oneof(fc.constant([]), extra.map((pairs) => pairs.slice(0, 2)), extra),
+      extra: fc.oneof(
+        fc.constant([]),
+        extra.map((pairs) => pairs.slice(0, 2)),
+        extra,
+      ),
       signs: fc.array(fc.constantFrom(...signs), { minLength: 15, maxLength: 15 }),
       where: fc.array(fc.tuple(fc.nat(size - 1), fc.constantFrom(...Object.keys(PREDICATES))), { maxLength: 3 }),
       directed: signs === '-' ? fc.boolean() : fc.constant(true),
@@ -47,7 +51,10 @@ test.serial('match equals a search through every placement', async (t) => {
   const property = fc.asyncProperty(cases, async ({ tree, extra, signs, where, directed, rows }) => {
     const pairs = new Map([...tree, ...extra].filter(([u, v]) => u < v).map((pair) => [pair.join(), pair]));
     const links = [...pairs.values()].flatMap(([u, v], i) => {
-      const [forward, back] = [[u, '>', v], [v, '>', u]];
+      const [forward, back] = [
+        [u, '>', v],
+        [v, '>', u],
+      ];
       return { '-': [[u, '-', v]], '>': [forward], '<': [back], '=': [forward, back] }[signs[i]];
     });
     const g = new NaiveGraph(rows, directed);
@@ -68,7 +75,8 @@ const atRoot = async (edges, params, options) =>
   (await testProgram('match', edges, { root: 'a', params, ...options }))[0].matches;
 
 test.serial('a copy counts once, however symmetric the pattern', async (t) => {
-  const clique = (size) => [...'abcdefgh'].slice(0, size).flatMap((u, i, all) => all.slice(0, i).map((v) => `${u}-${v}`));
+  const clique = (size) =>
+    [...'abcdefgh'].slice(0, size).flatMap((u, i, all) => all.slice(0, i).map((v) => `${u}-${v}`));
   t.is(await atRoot(clique(8).join(), { pattern: clique(6).join() }), 21);
   t.is(await atRoot(clique(4).join(), {}), 3);
   t.is(await atRoot('a>b>c a>c', { pattern: 'a > x > y < a' }), 1);
@@ -80,7 +88,12 @@ test.serial('a copy counts once, however symmetric the pattern', async (t) => {
 test.serial('counts at a hub are exact past 2^32 and past 2^53', async (t) => {
   const n = 30_000n;
   const choose = (m, k) => (k === 0n ? 1n : (choose(m, k - 1n) * (m - k + 1n)) / k);
-  const graph = edgeFile(Array.from({ length: Number(n) }, (_, v) => [['hub', v], ['twin', v]]).flat());
+  const graph = edgeFile(
+    Array.from({ length: Number(n) }, (_, v) => [
+      ['hub', v],
+      ['twin', v],
+    ]).flat(),
+  );
   const count = async (root, pattern) =>
     (await run('match', graph, { root, params: { pattern }, inProcess: true }).toArray())[0].matches;
   t.is(await count('hub', 'a-b-c-d-a'), Number(choose(n, 2n)));
