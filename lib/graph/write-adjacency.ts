@@ -1,5 +1,6 @@
 import type { PageReader, PageWriter } from '../pages/pages.js';
 import { MB } from '../sizes.js';
+import { pagePause } from '../pages/page-pause.js';
 import type { Task } from '../task.js';
 import { COMPACT, DIRECTED, RAW } from './block-codec.js';
 import { BlockWriter } from './block-writer.js';
@@ -46,7 +47,7 @@ export async function writeAdjacency(
     for await (const page of readEdgeTable(from, rowCount)) {
       if (layout) renumber(page.ends, layout);
       yield page;
-      await task.pause();
+      await pagePause(task);
     }
   }
   // Counts of ends turn into degrees as each vertex's repeats are merged.
@@ -63,7 +64,7 @@ export async function writeAdjacency(
       i = merger.mergeSome(sorted, i, blocks);
       task.progress(sorted.first + i, vertexCount);
       await to.drain();
-      await task.pause();
+      await pagePause(task);
     }
   }
   blocks.finish();

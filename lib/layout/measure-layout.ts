@@ -3,6 +3,7 @@
  * A hub's blocks count as one, at the rank of the first. Direction is ignored.
  */
 import type { Graph, Lists } from '../graph/graph.js';
+import { pagePause } from '../pages/page-pause.js';
 import type { Task } from '../task.js';
 
 export interface LayoutMetrics {
@@ -40,7 +41,7 @@ export async function measureLayout(graph: Graph, task: Task): Promise<LayoutMet
     sums.rankingLocality += 1 - distance / (longest * ends);
     blocks++;
     task.progress(lists.first, graph.size);
-    await task.pause();
+    await pagePause(task);
   }
   if (blocks === 0) return { ...sums, rankingLocality: 1 };
   for (const name of Object.keys(sums) as (keyof LayoutMetrics)[]) sums[name] /= blocks;

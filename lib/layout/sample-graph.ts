@@ -2,6 +2,7 @@ import { shared } from '../arrays.js';
 import { eachList } from '../graph/each-list.js';
 import type { Graph } from '../graph/graph.js';
 import { mix } from '../random.js';
+import { pagePause } from '../pages/page-pause.js';
 import type { Task } from '../task.js';
 
 /** Up to a fixed number of each vertex's neighbors, in memory that threads share. Random walks run on it. */
@@ -30,7 +31,7 @@ export async function sampleGraph(graph: Graph, degrees: Uint32Array, width: num
       for (let i = 0, at = offsets[v]; i < count; i++) neighbors[at++] = entries[from + ((start + i * step) | 0)] >>> 2;
       reached = v;
     },
-    { pause: () => (task.progress(reached, graph.size), task.pause()) },
+    { pause: () => (task.progress(reached, graph.size), pagePause(task)) },
   );
   return { width, offsets, neighbors, degrees };
 }

@@ -1,6 +1,7 @@
 import { crc32 } from 'node:zlib';
 import { DamageError } from '../errors.js';
 import type { Task } from '../task.js';
+import { pagePause } from './page-pause.js';
 
 const BATCH_BYTES = 2 ** 20;
 
@@ -49,7 +50,7 @@ export async function copyPages(from: PageReader, keys: readonly string[], to: P
     to.put(keys[i], bytes);
     task.progress(i, keys.length);
     await to.drain();
-    await task.pause();
+    await pagePause(task);
   }
 }
 

@@ -5,6 +5,7 @@ import { adjacencyKeys, tableKeys } from '../graph/page-keys.js';
 import type { PagedGraph } from '../graph/paged-graph.js';
 import { damaged, streamPages } from '../pages/pages.js';
 import { MB } from '../sizes.js';
+import { pagePause } from '../pages/page-pause.js';
 import type { Task } from '../task.js';
 import type { Manifest } from './manifest.js';
 
@@ -13,7 +14,7 @@ export async function checkPages(graph: PagedGraph, task: Task): Promise<number>
   const keys = [...adjacencyKeys(graph.meta, graph.blockStarts.length), ...tableKeys(graph.meta)];
   for await (const [, i] of streamPages(graph.pages, keys, 64)) {
     task.progress(i, keys.length);
-    await task.pause();
+    await pagePause(task);
   }
   return keys.length;
 }
@@ -39,7 +40,7 @@ async function sumFile(path: string, task: Task): Promise<number> {
   const descriptor = openSync(path, 'r');
   try {
     let sum = 0;
-    for (let count; (count = readSync(descriptor, buffer)) > 0; await task.pause()) {
+    for (let count; (count = readSync(descriptor, buffer)) > 0; await pagePause(task)) {
       sum = crc32(buffer.subarray(0, count), sum);
     }
     return sum;

@@ -3,7 +3,7 @@ import { type PageReader, type PageWriter, checksum, damaged } from '../pages/pa
 import { MB } from '../sizes.js';
 import { type Change, Rocks } from './rocks.js';
 
-const BATCH_BYTES = MB;
+const BATCH_BYTES = MB / 2;
 const BUFFER_BYTES = 4 * MB;
 /** What a writer holds at most: two write buffers, two batches in three forms each, and RocksDB's compaction. */
 export const WRITER_BYTES = 2 * BUFFER_BYTES + 6 * BATCH_BYTES + 6 * MB;
@@ -69,8 +69,9 @@ export class RocksPageWriter implements PageWriter {
 
   private constructor(private readonly rocks: Rocks) {}
 
-  static async create(path: string): Promise<RocksPageWriter> {
-    return new RocksPageWriter(await Rocks.openToWrite(path, { bufferBytes: BUFFER_BYTES }));
+  static async create(path: string, memory: number): Promise<RocksPageWriter> {
+    // The allocator keeps what RocksDB's threads have freed, so a low limit gets small buffers.
+    return new RocksPageWriter(await Rocks.openToWrite(path, { bufferBytes: Math.min(BUFFER_BYTES, memory / 128) }));
   }
 
   put(key: string, bytes: Uint8Array): void {

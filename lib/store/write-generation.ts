@@ -47,7 +47,7 @@ export async function writeGeneration(
 }
 
 async function writePages(directory: string, fill: (pages: PageWriter) => Promise<GraphMeta>, task: Task) {
-  const pages = await RocksPageWriter.create(directory);
+  const pages = await RocksPageWriter.create(directory, task.memory);
   task.reserved += WRITER_BYTES;
   try {
     const meta = await fill(pages);

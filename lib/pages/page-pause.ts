@@ -1,0 +1,21 @@
+import { collectGarbage } from '../memory.js';
+import type { Task } from '../task.js';
+
+/** The fewest bytes of buffers that have been held since the last collection. */
+let floor = Infinity;
+
+/**
+ * `task.pause()` for a loop that reads or writes pages. V8 lets tens of megabytes of dropped pages pile up, which a low
+ * limit has no room for, so near the limit they are collected sooner.
+ */
+export function pagePause(task: Task): Promise<void> {
+  if (process.memoryUsage.rss() > 0.6 * task.memory) {
+    const held = process.memoryUsage().arrayBuffers;
+    floor = Math.min(floor, held);
+    if (held - floor > task.memory / 32) {
+      collectGarbage();
+      floor = process.memoryUsage().arrayBuffers;
+    }
+  }
+  return task.pause();
+}
