@@ -123,6 +123,11 @@ class Ingestion {
     return Math.max(this.folder.manifest.version, this.log.state.version);
   }
 
+  /** Smaller under a tight limit, since reading a window leaves many times its size in garbage. */
+  private get windowBytes(): number {
+    return Math.min(WINDOW_BYTES, this.task.memory / 256);
+  }
+
   private async work(): Promise<void> {
     const { reader, folder, log, options } = this;
     let version = folder.manifest.version;
@@ -151,7 +156,7 @@ class Ingestion {
       for (const message of stretch.messages) {
         const { window } = this;
         window.add(stretch, message);
-        if (window.messages < this.settings.windowSize && window.bytes < WINDOW_BYTES) continue;
+        if (window.messages < this.settings.windowSize && window.bytes < this.windowBytes) continue;
         window.advance(stretch, message.offset + 1);
         await this.closeWindow();
         this.stop.signal.throwIfAborted();
@@ -161,7 +166,7 @@ class Ingestion {
   }
 
   private async closeWindow(): Promise<void> {
-    const { changes, rejected, offsets, messages, opened } = this.window;
+    const { changes, rejected, offsets, messages, bytes, opened } = this.window;
     if (opened === undefined) return;
     this.window = new OpenWindow(this.writable.admission);
     const window = changes.count > 0 ? { version: this.version + 1, bytes: changes.finish() } : undefined;
@@ -174,6 +179,7 @@ class Ingestion {
     this.lastStored = performance.now();
     for (const rejection of rejected) this.noteRejection(rejection);
     this.commit();
+    if (bytes > this.windowBytes / 2) this.task.reclaim();
     await this.drain(() => this.folder.isFull);
   }
 

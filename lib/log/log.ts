@@ -51,6 +51,7 @@ export interface Batch {
 }
 
 const STATE = 'state';
+const TRIMMED = 'trimmed';
 /** A file beside the database that counts its batches, because RocksDB takes a damaged tail for a torn one. */
 const COUNT_FILE = 'batches';
 const READ_ATTEMPTS = 5;
@@ -150,32 +151,16 @@ export class Log {
 
   /** The windows after version `from`, up to version `to`. A missing one is damage. */
   async *windows(from: number, to: number): AsyncGenerator<Window> {
-    let version = from;
-    for await (const [key, value] of this.rocks.entries({
-      gt: numbered('window', from),
-      lte: numbered('window', to),
-    })) {
-      if (key !== numbered('window', version + 1)) break;
-      version++;
-      yield decodeWindow(unsealPage(this.rocks.path, key, value));
-    }
-    if (version < to) throw damaged(this.rocks.path, `the window of version ${version + 1}`, 'is missing');
+    for await (const bytes of this.pages('window', from + 1, to + 1)) yield decodeWindow(bytes);
   }
 
   /** In the order in which they came. */
   async *rejections(): AsyncGenerator<Rejection> {
-    let count = 0;
-    const range = { gte: numbered('rejected', 0), lt: numbered('rejected', this.state.rejected) };
-    for await (const [name, bytes] of this.rocks.entries(range)) {
-      type Stored = Omit<Rejection, 'key' | 'value'> & Record<'key' | 'value', string | null>;
-      const stored = decodeJson<Stored>(unsealPage(this.rocks.path, name, bytes));
-      const [key, value] = [stored.key, stored.value].map((text) =>
-        text === null ? null : Buffer.from(text, 'base64'),
-      );
-      count++;
-      yield { ...stored, key, value };
+    const toBytes = (text: string | null): Buffer | null => (text === null ? null : Buffer.from(text, 'base64'));
+    for await (const bytes of this.pages('rejected', 0, this.state.rejected)) {
+      const stored = decodeJson<Omit<Rejection, 'key' | 'value'> & Record<'key' | 'value', string | null>>(bytes);
+      yield { ...stored, key: toBytes(stored.key), value: toBytes(stored.value) };
     }
-    if (count < this.state.rejected) throw damaged(this.rocks.path, 'a rejected message', 'is missing');
   }
 
   /** A small record of the caller's, such as how far results have been delivered. */
@@ -190,18 +175,38 @@ export class Log {
 
   /** Drops the windows up to `version`. */
   async trim(version: number): Promise<void> {
-    const range = { gt: numbered('window', 0), lte: numbered('window', version), values: false };
-    const keys: Change[] = [];
-    for await (const [key] of this.rocks.entries(range)) keys.push({ key });
-    if (keys.length > 0) await this.rocks.write(keys);
+    const from = await this.trimmed();
+    if (version <= from) return;
+    const keys = Array.from({ length: version - from }, (_, i) => ({ key: numbered('window', from + 1 + i) }));
+    await this.rocks.write([...keys, sealed(TRIMMED, encodeJson({ version }))]);
   }
 
-  async verify(): Promise<void> {
-    for await (const [key, value] of this.rocks.entries()) unsealPage(this.rocks.path, key, value);
+  /** Reads the windows after version `from`, and the rejected messages. */
+  async verify(from: number): Promise<void> {
+    const { version, rejected } = this.state;
+    const first = Math.max(from, await this.trimmed()) + 1;
+    for (const pages of [this.pages('window', first, version + 1), this.pages('rejected', 0, rejected)]) {
+      while (!(await pages.next()).done);
+    }
   }
 
   close(): Promise<void> {
     return this.rocks.close();
+  }
+
+  private async trimmed(): Promise<number> {
+    return (await this.get<{ version: number }>(TRIMMED))?.version ?? 0;
+  }
+
+  /** By key, because the binding's iterators check nothing, and on a damaged file may skip keys or abort. */
+  private async *pages(kind: 'window' | 'rejected', from: number, end: number): AsyncGenerator<Uint8Array> {
+    for (let batch = 1; from < end;) {
+      const keys = Array.from({ length: Math.min(batch, end - from) }, (_, i) => numbered(kind, from + i));
+      const pages = (await this.rocks.getMany(keys)).map((value, i) => unsealPage(this.path, keys[i], value));
+      yield* pages;
+      from += keys.length;
+      batch = pages.some((page) => page.length > MB / 8) ? 1 : Math.min(2 * batch, 16);
+    }
   }
 }
 

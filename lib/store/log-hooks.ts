@@ -34,7 +34,7 @@ export async function overlayLog(base: PagedGraph, store: string, manifest: Mani
 
 /** Checks every checksum in the log, and throws a DamageError at a fault. */
 export async function verifyLog(store: string, manifest: Manifest): Promise<void> {
-  await Log.read(logPath(store, manifest), (log) => log.verify());
+  await Log.read(logPath(store, manifest), (log) => log.verify(oldestAnswerable(manifest)));
 }
 
 /** What `info` reports under `log`. Undefined if the store has no log. */

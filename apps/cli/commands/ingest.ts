@@ -90,8 +90,8 @@ async function ingestUntilStopped(store: string, flags: Flags, terminal: Termina
   const signals = ['SIGINT', 'SIGTERM'] as const;
   const stop = (): void => {
     controller.abort();
-    // A second signal ends the process at once, which loses nothing either.
-    setImmediate(() => signals.forEach((signal) => process.off(signal, stop)));
+    // A later signal ends the process at once, which loses nothing either. One that npm forwards comes straight away.
+    setTimeout(() => signals.forEach((signal) => process.off(signal, stop)), 1000).unref();
   };
   for (const signal of signals) process.on(signal, stop);
   const [destination, { format }] = rowTarget(flags);

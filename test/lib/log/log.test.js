@@ -89,6 +89,6 @@ test('a reader keeps its version through windows and folds, and the log is trimm
   t.like(await info(store), { version: 5, edges: 4, log: { windows: 0, oldestVersion: 4 } });
   await t.throwsAsync(
     Log.read(path, (log) => log.windows(3, 4).next()),
-    { message: /version 4 is missing/ },
+    { message: /window\/0+4 is missing/ },
   );
 });
