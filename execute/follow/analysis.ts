@@ -12,7 +12,6 @@ import { Task } from '../../lib/task.js';
 import type { RunOptions } from '../job.js';
 import { TextFormatter } from '../output/text-formatter.js';
 import { checkSince } from '../program/check-since.js';
-import { checkSince } from '../program/check-since.js';
 import { loadProgram } from '../program/load-program.js';
 import { type Row, toJson } from '../results/cell.js';
 import { RowWriter } from '../results/result-file.js';
@@ -63,7 +62,6 @@ export function identify({ program, options }: Analysis): Promise<string> {
     checkSince({ name, definition });
     const query = await loadQuery(options, { name, query: definition.query, requires: definition.requires });
     requireRoots(query);
-    checkSince({ name, definition });
     // A built-in program keeps its meaning from one release to the next, though its code may change.
     const code = name === program ? name : readFileSync(bundlePath, 'utf8').replace(/^\s*\/\/.*$/gm, '');
     return createHash('sha256')
