@@ -21,6 +21,7 @@ const BINS_PER_WORKER = 4;
 const LEAST_QUEUED = 16;
 /** How long a bin that a worker has finished may stay out of sight, for the caches of a network file system. */
 const UNSEEN_MILLISECONDS = 90_000;
+const ANSWER_MILLISECONDS = 10_000;
 const KEEP_REPLY = { age: 3600 };
 
 interface OpenBin {
@@ -50,7 +51,7 @@ export class Coordinator {
     private readonly task: Task,
   ) {
     // While Redis is away, commands fail at once and do not pile up.
-    const connection = { ...address.options, enableOfflineQueue: false, commandTimeout: 10_000 };
+    const connection = { ...address.options, enableOfflineQueue: false };
     this.queue = new Queue<BinJob, BinReply>(QUEUE, { connection });
     // A fault that matters also fails a command, and is reported there.
     this.queue.on('error', () => {});
@@ -202,8 +203,12 @@ export class Coordinator {
   }
 
   private ask<T>(request: Promise<T>): Promise<T> {
-    return request.catch((error: unknown) => {
-      throw new RedisFault(this.address.explain(error));
+    const silence = setTimeout(ANSWER_MILLISECONDS, undefined, { ref: false }).then(() => {
+      throw new Error('no answer');
+    });
+    return Promise.race([request, silence]).catch((error: unknown) => {
+      const reason = this.address.explain(error);
+      throw new RedisFault(reason.includes('enableOfflineQueue') ? 'not connected' : reason);
     });
   }
 }

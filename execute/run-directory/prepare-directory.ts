@@ -28,6 +28,7 @@ import { publishFile, sha256, writeManifest } from './run-files.js';
 const MOST_SHARES = 32;
 const LEAST_SUBGRAPHS_PER_SHARE = 64;
 
+type Resources = RunManifest['plannedWith'];
 type Planned = Pick<RunManifest, 'plan' | 'planDigest' | 'plannedWith' | 'executorBytes' | 'stamps'>;
 
 /** Returns the job's directory, with the store's version pinned, and the bins that are left to run. */
@@ -46,36 +47,36 @@ export async function prepareDirectory(
   const path = resolve(workDir, name);
   const current = { ...identity, policy, store: locateStore(graph, join(realpathSync(workDir), name)) };
 
-  let stored = await task.phase('resume', () => readStored(path, identity.job, job));
-  const resized = stored && Object.entries(plannedWith).filter(([key, value]) => differs(stored!, key, value));
+  // A directory that appears after this is another command's, and is not to be written over.
+  const existed = existsSync(path);
+  const stored = existed ? await task.phase('resume', () => readStored(path, identity.job, job)) : undefined;
+  const resized = stored ? changedOptions(stored.plannedWith, plannedWith) : [];
   // Subgraphs that were left out may fit the bins that this command allows.
-  if (!stored || (stored.plan.oversized > 0 && (options.oversized !== 'skip' || resized!.length > 0))) {
+  if (!stored || (stored.plan.oversized > 0 && (options.oversized !== 'skip' || resized.length > 0))) {
     const planPath = task.scratchPath('plan');
     const planned = await task.phase('plan', () => planJob(job, identity.job, planPath));
-    if (planned.plan.oversized !== stored?.plan.oversized || options.oversized !== 'skip') {
-      reportOversized(planned.plan, options, task);
+    if (options.oversized !== 'skip') reportOversized(planned.plan, options, task);
+    if (planned.plan.oversized !== stored?.plan.oversized) {
       const write = (folder: string): void => writeFiles(folder, { ...current, ...planned }, planPath, job, graph);
-      await task.phase('prepare', () => (existsSync(path) ? write(path) : create(path, write)));
-      stored = undefined;
+      await task.phase('prepare', () => (existed ? write(path) : create(path, write)));
     }
-  }
-  if (stored) {
-    reportOversized(stored.plan, options, task);
-    if (resized!.some(([key]) => key !== 'memory'))
-      task.note(`Keeping the ${formatCount(stored.stamps.length, 'bin')} in ${path}. Delete it to pack them anew.`);
+  } else if (resized.some((option) => option !== 'memory')) {
+    task.note(`Keeping the ${formatCount(stored.stamps.length, 'bin')} in ${path}. Delete it to pack them anew.`);
   }
   const { manifest } = RunDirectory.open(path);
+  reportOversized(manifest.plan, options, task);
   const directory = new RunDirectory(path, { ...manifest, ...current });
   writeManifest(path, directory.manifest);
   pinVersion(graph.ref, realpathSync(path));
   return { directory, left: await task.phase('resume', () => directory.unfinished(task, plannedWith.memory)) };
 }
 
-function differs({ plannedWith }: RunManifest, key: string, value: unknown): boolean {
-  return value !== undefined && plannedWith[key as keyof typeof plannedWith] !== value;
+/** The options that are given now, and were not given so before. */
+function changedOptions(before: Resources, now: Resources): string[] {
+  return (Object.keys(now) as (keyof Resources)[]).filter((key) => now[key] !== undefined && now[key] !== before[key]);
 }
 
-function resourceOptions({ options, task }: Job): RunManifest['plannedWith'] {
+function resourceOptions({ options, task }: Job): Resources {
   const { binSize, packing } = checkPacking(options);
   return {
     memory: options.memory === undefined ? undefined : task.memory,
@@ -117,7 +118,6 @@ function locateStore({ ref }: Graph, directory: string): RunManifest['store'] {
 
 /** The manifest of an earlier run, if all that it left is sound, apart from its results. */
 async function readStored(path: string, key: string, { task }: Job): Promise<RunManifest | undefined> {
-  if (!existsSync(path)) return undefined;
   try {
     mkdirSync(join(path, NAMES.results), { recursive: true });
   } catch (error) {
@@ -201,6 +201,10 @@ function create(path: string, write: (folder: string) => void): void {
   }
   // These are from commands that were killed, or have lost to this one.
   for (const name of readdirSync(workDir)) {
-    if (name.startsWith(`${basename(path)}.`) && name.endsWith('.part')) remove(join(workDir, name));
+    try {
+      if (name.startsWith(`${basename(path)}.`) && name.endsWith('.part')) remove(join(workDir, name));
+    } catch {
+      // Its command is still writing to it, and removes it itself.
+    }
   }
 }

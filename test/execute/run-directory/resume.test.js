@@ -64,6 +64,14 @@ test.serial('--prepare, execute and run, with the directory moved and the source
   t.like(JSON.parse(readFileSync(join(home, 'stats'), 'utf8')), { bins: 2, binsResumed: 2 });
 });
 
+test.serial('commands that start together, each with a plan of its own, all follow one', async (t) => {
+  const workDir = folder();
+  const jobs = [20, 30, 60].map((maxSubgraphs) => run('size', RING, { workDir, workers: 1, maxSubgraphs }));
+  t.deepEqual(await Promise.all(jobs.map((job) => job.toArray())), [SIZES, SIZES, SIZES]);
+  t.is(new Set(jobs.map((job) => job.stats.bins)).size, 1);
+  t.is(readdirSync(workDir).length, 1);
+});
+
 test.serial('prepare agrees with plan on sized bins, and otherwise makes several', async (t) => {
   const ring = edgeFile(Array.from({ length: 640 }, (_, v) => [v, (v + 1) % 640]));
   const sized = await prepare('size', ring, { workDir: folder(), binSize: '8K' });
