@@ -35,4 +35,6 @@ export default tseslint.config(
       'no-restricted-syntax': ['error', { selector: 'ExportAllDeclaration', message: 'List exports by hand.' }],
     },
   },
+  // AssemblyScript has exact 64-bit literals, and its == never converts.
+  { files: ['execute/kernel/assembly/*.ts'], rules: { eqeqeq: 'off', 'no-loss-of-precision': 'off' } },
 );
