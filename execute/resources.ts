@@ -11,8 +11,8 @@ import type { Task } from '../lib/task.js';
 /** A bin and its threads' scratch share a WebAssembly memory, which stops at 4 GB. */
 const LARGEST_BIN = 2.5 * GB;
 const LEAST_ROOM = 8 * MB;
-/** A parent, and an executor with one thread. */
-export const LEAST_RUN_MEMORY = 2 * PROCESS_BYTES + THREAD_BYTES + LEAST_ROOM;
+/** A parent, an executor with one thread, and the arrays over a small graph's vertices. */
+export const LEAST_RUN_MEMORY = 2 * PROCESS_BYTES + THREAD_BYTES + LEAST_ROOM + 2 * MB;
 /** Of an executor's room, the part for its bin. The rest is for the adjacency lists that its threads build. */
 const BIN_SHARE = 0.85;
 /** The arrays with which an executor numbers a bin's vertices. */
