@@ -87,7 +87,7 @@ export class PagedColumn implements ColumnSource {
 
   async *pages(): AsyncGenerator<{ first: number; column: Column }> {
     for await (const [bytes, page] of streamPages(this.reader, columnKeys(this.meta))) {
-      yield { first: this.meta.starts[page], column: new Column(this.type, bytes) };
+      yield { first: this.meta.starts[page], column: new Column(this.type, new Uint8Array(bytes)) };
     }
   }
 

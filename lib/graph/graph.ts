@@ -87,7 +87,7 @@ export interface Graph {
    * Each value is overwritten by the next, so copy what must last.
    */
   lists(vertices?: Uint32Array, options?: { rows?: boolean }): AsyncIterable<Lists>;
-  /** Every edge row that exists, in rising order. */
+  /** Every edge row that exists, in rising order. Each value is overwritten by the next. */
   edgeRows(): AsyncIterable<EdgeRows>;
   /** Drops cached blocks and arrays, and lets the block cache grow to `cacheBytes` from now on. It starts at 0. */
   resetCache(cacheBytes: number): void;

@@ -4,7 +4,7 @@ import { type ColumnSource, PagedColumn } from '../columns/paged-column.js';
 import { scanForIds } from '../ids/find-ids.js';
 import { lookUpIds } from '../ids/id-index.js';
 import { PageCache } from '../pages/page-cache.js';
-import { type PageReader, decodeJson } from '../pages/pages.js';
+import { PageBuffer, type PageReader, decodeJson } from '../pages/pages.js';
 import { BlockDecoder } from './block-codec.js';
 import { readEdgeTable } from './edge-table.js';
 import type { ArrayName, EdgeRows, Graph, GraphRef, Lists, Ontology } from './graph.js';
@@ -88,13 +88,14 @@ export class PagedGraph implements Graph {
     const starts = this.blockStarts;
     const wanted = vertices ? this.blocksOf(vertices) : sequence(starts.length);
     const decoder = new BlockDecoder();
+    const reuse = new PageBuffer();
     const withRows = rows && this.edgeColumns.length > 0;
     const sameStart = (i: number): boolean => i < wanted.length && starts[wanted[i]] === starts[wanted[i - 1]];
     for (let from = 0, batch = 8; from < wanted.length;) {
       let to = Math.min(wanted.length, from + batch);
       while (sameStart(to)) to++;
       const numbers = Array.from(wanted.slice(from, to));
-      const blocks = await this.blocks.get(numbers.map(KEYS.block));
+      const blocks = await this.blocks.get(numbers.map(KEYS.block), reuse);
       const rowPages = withRows ? await this.pages.get(numbers.map(KEYS.blockRows)) : undefined;
       for (let i = 0; i < numbers.length;) {
         let next = i + 1;

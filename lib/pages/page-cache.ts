@@ -1,4 +1,4 @@
-import type { PageReader } from './pages.js';
+import type { PageBuffer, PageReader } from './pages.js';
 
 /** What a cached page costs beyond its bytes. */
 const ENTRY_BYTES = 300;
@@ -13,14 +13,16 @@ export class PageCache {
 
   constructor(private readonly pages: PageReader) {}
 
-  async get(keys: readonly string[]): Promise<Uint8Array[]> {
+  /** `reuse` is used while nothing is kept. */
+  async get(keys: readonly string[], reuse?: PageBuffer): Promise<Uint8Array[]> {
     const found = keys.map((key) => this.cached.get(key));
     const missing = keys.filter((_, i) => !found[i]);
-    const fetched = missing.length > 0 ? await this.pages.get(missing) : [];
+    const keeps = this.capacity > 0;
+    const fetched = missing.length > 0 ? await this.pages.get(missing, keeps ? undefined : reuse) : [];
     this.fetched += missing.length;
     let next = 0;
     const pages = found.map((page) => page ?? fetched[next++]);
-    if (this.capacity > 0) this.keep(keys, pages);
+    if (keeps) this.keep(keys, pages);
     return pages;
   }
 

@@ -1,7 +1,7 @@
 import { closeSync, fstatSync, fsyncSync, openSync, readSync, writeSync } from 'node:fs';
 import { bytesOf } from '../arrays.js';
 import { InputError, codeOf, explainWriteError } from '../errors.js';
-import { type PageReader, type PageWriter, checksum, damaged, decodeJson, encodeJson } from './pages.js';
+import { type PageBuffer, type PageReader, type PageWriter, checksum, damaged, decodeJson, encodeJson } from './pages.js';
 
 type Place = [offset: number, length: number, checksum: number];
 
@@ -20,11 +20,13 @@ export class PageFile implements PageReader, PageWriter {
   private constructor(
     readonly path: string,
     private descriptor: number,
+    /** Pages that are read back through the descriptor that wrote them are not checked. */
+    private readonly isOwn = false,
   ) {}
 
   static create(path: string): PageFile {
     try {
-      return new PageFile(path, openSync(path, 'w+'));
+      return new PageFile(path, openSync(path, 'w+'), true);
     } catch (error) {
       throw explainWriteError(error, path);
     }
@@ -70,13 +72,16 @@ export class PageFile implements PageReader, PageWriter {
 
   /** With `reuse`, the page is read into that buffer if it fits, and lasts until the buffer's next use. */
   getSync(key: string, reuse?: Uint8Array): Uint8Array {
-    const place = this.places.get(key);
-    if (!place) throw damaged(this.path, key, 'is missing');
-    return this.readChecked(key, place, reuse);
+    const place = this.placeOf(key);
+    return this.read(key, place, reuse && reuse.length >= place[1] ? reuse.subarray(0, place[1]) : undefined);
   }
 
-  async get(keys: readonly string[]): Promise<Uint8Array[]> {
-    return keys.map((key) => this.getSync(key));
+  async get(keys: readonly string[], reuse?: PageBuffer): Promise<Uint8Array[]> {
+    const places = keys.map((key) => this.placeOf(key));
+    const starts = [0];
+    for (const [i, [, length]] of places.entries()) starts.push(starts[i] + 8 * Math.ceil(length / 8));
+    const bytes = reuse?.take(starts[keys.length]);
+    return places.map((place, i) => this.read(keys[i], place, bytes?.subarray(starts[i], starts[i] + place[1])));
   }
 
   /** Every page's key, place and checksum. */
@@ -101,6 +106,12 @@ export class PageFile implements PageReader, PageWriter {
     this.closeSync();
   }
 
+  private placeOf(key: string): Place {
+    const place = this.places.get(key);
+    if (!place) throw damaged(this.path, key, 'is missing');
+    return place;
+  }
+
   private append(bytes: Uint8Array): void {
     try {
       for (let done = 0; done < bytes.length;) {
@@ -122,18 +133,17 @@ export class PageFile implements PageReader, PageWriter {
       throw new InputError(`${this.path} has format ${format}, but this version reads ${FORMAT}. Upgrade Vicinity.`);
     }
     this.places = new Map(
-      decodeJson<[string, Place][]>(this.readChecked(INDEX, [this.end - 16 - length, length, sum])),
+      decodeJson<[string, Place][]>(this.read(INDEX, [this.end - 16 - length, length, sum])),
     );
   }
 
-  private readChecked(key: string, [offset, length, sum]: Place, reuse?: Uint8Array): Uint8Array {
-    const bytes = reuse && reuse.length >= length ? reuse.subarray(0, length) : bytesOf(Buffer.allocUnsafeSlow(length));
+  private read(key: string, [offset, length, sum]: Place, bytes = bytesOf(Buffer.allocUnsafeSlow(length))): Uint8Array {
     for (let done = 0; done < length;) {
       const count = readSync(this.descriptor, bytes, done, Math.min(length - done, 2 ** 30), offset + done);
       if (count === 0) throw damaged(this.path, key, 'is cut off');
       done += count;
     }
-    if (checksum(key, bytes) !== sum) throw damaged(this.path, key);
+    if (!this.isOwn && checksum(key, bytes) !== sum) throw damaged(this.path, key);
     return bytes;
   }
 }

@@ -1,4 +1,5 @@
 import { collectGarbage } from '../memory.js';
+import { GB } from '../sizes.js';
 import type { Task } from '../task.js';
 
 /** The fewest bytes of buffers that have been held since the last collection. */
@@ -9,7 +10,7 @@ let floor = Infinity;
  * limit has no room for, so near the limit they are collected sooner.
  */
 export function pagePause(task: Task): Promise<void> {
-  if (process.memoryUsage.rss() > 0.6 * task.memory) {
+  if (task.memory < 2 * GB && process.memoryUsage.rss() > 0.6 * task.memory) {
     const held = process.memoryUsage().arrayBuffers;
     floor = Math.min(floor, held);
     if (held - floor > task.memory / 32) {

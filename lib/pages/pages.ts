@@ -5,10 +5,24 @@ import { pagePause } from './page-pause.js';
 
 const BATCH_BYTES = 2 ** 20;
 
+/** Memory for the pages of one read after another. Touching new memory costs several times the read itself. */
+export class PageBuffer {
+  private bytes = new Uint8Array(0);
+
+  /** Overwrites what it gave before. */
+  take(length: number): Uint8Array {
+    if (length > this.bytes.length) this.bytes = new Uint8Array(length + (length >>> 2));
+    return this.bytes.subarray(0, length);
+  }
+}
+
 /** Reads the named runs of bytes that a graph is kept in. A store and a scratch file both offer it. */
 export interface PageReader {
-  /** Each page's bytes, checked against its checksum. A missing or altered page is a DamageError. */
-  get(keys: readonly string[]): Promise<Uint8Array[]>;
+  /**
+   * Each page's bytes, checked against its checksum. A missing or altered page is a DamageError.
+   * With `reuse`, they may last only until its next use.
+   */
+  get(keys: readonly string[], reuse?: PageBuffer): Promise<Uint8Array[]>;
   close(): Promise<void>;
 }
 
@@ -32,14 +46,18 @@ export async function getPage(pages: PageReader, key: string): Promise<Uint8Arra
   return (await pages.get([key]))[0];
 }
 
-/** Reads many pages in order, up to `most` at a time and fewer while they are large. Yields each with its index in `keys`. */
+/**
+ * Reads many pages in order, up to `most` at a time and fewer while they are large. Yields each with its index in
+ * `keys`. A page may be overwritten by the next, so copy what must last.
+ */
 export async function* streamPages(
   pages: PageReader,
   keys: readonly string[],
   most = 8,
 ): AsyncGenerator<[Uint8Array, number]> {
+  const reuse = new PageBuffer();
   for (let from = 0, batch = Math.min(most, 4); from < keys.length;) {
-    const fetched = await pages.get(keys.slice(from, from + batch));
+    const fetched = await pages.get(keys.slice(from, from + batch), reuse);
     batch = Math.min(most, Math.ceil(BATCH_BYTES / Math.max(...fetched.map((page) => page.length))));
     for (const page of fetched) yield [page, from++];
   }
