@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { InputError, RunError } from 'vicinity';
+import { checkOutputs } from './check-outputs.js';
 import { registerCluster } from './commands/cluster.js';
 import { registerGenerate } from './commands/generate.js';
 import { registerIngest } from './commands/ingest.js';
@@ -21,6 +22,7 @@ const cli = new Command('vicinity')
   .description('Runs a function over every neighborhood of a large graph.')
   .version(version)
   .exitOverride()
+  .hook('preAction', (_, command) => checkOutputs(command))
   .showHelpAfterError('Add --help to see the usage.')
   .addHelpText(
     'after',

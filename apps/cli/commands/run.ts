@@ -1,4 +1,3 @@
-import { resolve } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { InputError, type RunOptions, type RunStats, run } from 'vicinity';
 import { addFileFlags } from '../file-flags.js';
@@ -46,8 +45,6 @@ Examples:
         if (flags.prepare) return prepareRun(program, graph, options, terminal);
         if (flags.removed !== undefined && flags.since === undefined)
           throw new InputError('--removed goes with --since.');
-        if (flags.report && flags.out && resolve(flags.report) === resolve(flags.out))
-          throw new InputError('--report and --out name the same file. Give each its own.');
         const writeRemoved = reportFile(flags.removed, '--removed');
         const writeStats = reportFile(flags.stats, '--stats');
         const stats = await run(program, graph, options).write(...rowTarget(flags));
