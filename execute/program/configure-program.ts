@@ -1,6 +1,7 @@
 import type { QueryInput, Requirements } from '../../extract/query/query.js';
 import { InputError, messageOf } from '../../lib/errors.js';
 import type { VertexProgram } from '../vertex/define-vertex-program.js';
+import { checkKeys } from './check-keys.js';
 import type { Program } from './define-program.js';
 import { type Params, resolveParams } from './params.js';
 
@@ -19,6 +20,7 @@ export function configureProgram(
   try {
     definition.check?.(params as never);
     const settled = { query: settle(definition.query), requires: settle(definition.requires) };
+    if (definition.kind === 'subgraph') checkKeys(definition, settled.requires);
     return { name, definition: { ...definition, ...settled } as Configured, params };
   } catch (error) {
     throw new InputError(`${name}: ${messageOf(error)}`);
