@@ -15,7 +15,7 @@ import {
 import { InputError } from '../../lib/errors.js';
 import { explainReadError } from '../../lib/formats/source.js';
 import { MB, formatSize } from '../../lib/sizes.js';
-import { type Layer, type Path, checkQuery } from './check-query.js';
+import { KEYS, type Layer, type Path, checkQuery } from './check-query.js';
 import { type Place, quoted } from './place.js';
 
 const MAX_BYTES = 2 * MB;
@@ -57,6 +57,10 @@ export async function readQueryFile(file: string): Promise<Layer> {
       if (!isScalar(key)) throw fail(key ?? node, 'expected a key, such as "hops".');
       const name = key.source ?? '';
       if (name in map) throw fail(key, `${quoted(name)} is given twice. Keep one, or join conditions with "and".`);
+      // A list that is commented out, or a value that starts with #, must not fall back to the default unseen.
+      if (isScalar(value) && value.value === null && !value.source && (KEYS as readonly string[]).includes(name)) {
+        throw fail(key, `${quoted(name)} has no value. Give it one, or remove the key.`);
+      }
       map[name] = toPlain(value, [...path, name]);
     }
     return map;

@@ -61,6 +61,7 @@ test('a query reads the same however it was saved', async (t) => {
 
 for (const [text, message] of [
   ['hops: 1\nhop: 2', /query.yaml:2:1: unknown query key "hop". Did you mean "hops"\?$/],
+  ['hops: 2\nroots: #python', /:2:1: "roots" has no value/],
   ['roots:\n  sample: 5\n  sead: 1', /:3:3: .*Did you mean "seed"/],
   ['hops: two', /:1:7: hops must be a whole number of at least 0, not "two"/],
   ['direction: outwards', /:1:12: direction must be both, out or in/],
