@@ -23,10 +23,14 @@ function spelling(mark: string, group: string): RegExp {
 }
 
 const SPELLINGS = { '.': spelling('.', ','), ',': spelling(',', '.') };
+/** Digits and signs as East Asian keyboards type them. */
+const FULL_WIDTH = /[\uff0b-\uff0e\uff10-\uff19]/g;
 
 /** A number written with this decimal mark, its thousands perhaps grouped. `007` is a code, not a number. */
 export function parseNumber(text: string, mark: '.' | ','): number | undefined {
   if (!SPELLINGS[mark].test(text)) {
+    const narrow = text.replace(FULL_WIDTH, (sign) => sign.normalize('NFKC'));
+    if (narrow !== text) return parseNumber(narrow, mark);
     if (!/^[-+]?inf(inity)?$/i.test(text)) return undefined;
     return text[0] === '-' ? -Infinity : Infinity;
   }

@@ -52,6 +52,10 @@ test('a column gets the narrowest type that loses nothing', async (t) => {
       [1234.5, 1000],
     ],
     [
+      ['１．５', '－２０', '3'],
+      [1.5, -20, 3],
+    ],
+    [
       ['1.125', '2'],
       [1.125, 2],
     ],
