@@ -1,4 +1,5 @@
 import test from 'ava';
+import Graph from 'graphology';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import iconv from 'iconv-lite';
 import { SAMPLES } from '../../support/format-samples.js';
@@ -26,6 +27,15 @@ test('adjacency lists keep a vertex that stands alone', async (t) => {
     ids: ['1', '2', '3', '4'],
     edges: ['1-2', '1-3'],
   });
+});
+
+test('adjacency lists may put a colon or an arrow after the vertex', async (t) => {
+  for (const text of ['1: 2 3\n4:\n', '# note\r\n1 : 2, 3\r\n4\r\n', '1 -> 2,3\n4 ->\n']) {
+    t.like(await loadText('g.adjlist', text), { ids: ['1', '2', '3', '4'], edges: ['1-2', '1-3'] });
+  }
+  t.deepEqual((await loadText('g.adjlist', 'T:1 T:2\n')).edges, ['T:1-T:2']);
+  await refuses(t, loadText('g.adjlist', '1: 2\n2 3\n'), /:2: expected ":" or "->"/);
+  await refuses(t, loadText('g.adjlist', '1: [2, 3]\n'), /no brackets/);
 });
 
 test('Matrix Market declares vertices, direction and its length', async (t) => {
@@ -145,6 +155,35 @@ test('JSON Lines keeps bare integers exact, and strings as text', async (t) => {
 test("D3's links count nodes from 0", async (t) => {
   const text = JSON.stringify({ nodes: [{ name: 'a' }, { name: 'b' }], links: [{ source: 1, target: 0 }] }, null, 2);
   t.like(await loadText('g.json', text), { edges: ['1-0'], vertex: { name: ['a', 'b'] } });
+});
+
+test('links that match no ids count the nodes, and other unlisted ends are noted', async (t) => {
+  const read = (ids, ...pairs) => {
+    const links = pairs.map(([source, target]) => ({ source, target }));
+    return loadText('g.json', JSON.stringify({ nodes: ids.map((id) => ({ id })), links }));
+  };
+  const counted = await read(['x', 'y', 'z'], [0, 1], [1, 2]);
+  t.like(counted, { ids: ['x', 'y', 'z'], edges: ['x-y', 'y-z'] });
+  t.regex(counted.notes, /count the nodes from 0/);
+  t.deepEqual((await read([1, 2, 3], [0, 1], [1, 2])).edges, ['1-2', '2-3']);
+  t.deepEqual((await read([2, 1, 0], [0, 1])).edges, ['0-1']);
+  t.regex((await read(['x', 'y'], ['x', 'w'])).notes, /1 vertex that "nodes" lacks, such as "w"/);
+});
+
+test("graphology's export keeps its direction and attributes", async (t) => {
+  const graph = new Graph();
+  graph.addNode('x', { age: 3, id: 'other' });
+  graph.mergeDirectedEdge('x', 'y', { weight: 2 });
+  graph.mergeUndirectedEdge('y', 'z', { weight: 5 });
+  const read = await loadText('g.json', JSON.stringify(graph.export()));
+  t.like(read, { directed: true, edges: ['x-y', 'y-z', 'z-y'] });
+  t.deepEqual(read.edge, { weight: [2, 5, 5] });
+  t.deepEqual(read.vertex, { 'attributes.id': ['other', undefined, undefined], age: [3, undefined, undefined] });
+});
+
+test('a JSON list of edges may end each in a weight or in attributes', async (t) => {
+  const graph = await loadText('g.json', '[["a","b",1],["b","c",{"weight":2}],["c","d"]]');
+  t.like(graph, { edges: ['a-b', 'b-c', 'c-d'], edge: { weight: [1, 2, undefined] } });
 });
 
 test('Parquet keeps its types over row groups', async (t) => {
