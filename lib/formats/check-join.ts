@@ -21,7 +21,9 @@ export async function checkJoin(tables: OpenPart[], from: number, to: number, gr
       (_, i) => new Set(preview.rows.map((row) => ids.find(row[i] ?? '')).filter((position) => position >= to)).size,
     );
     const column = matches.indexOf(Math.max(...matches));
-    if (matches[column] < 0.9 * preview.rows.length || (await countJoined(from, to, graph)) > (to - from) / 2) continue;
+    const share = matches[column] / preview.rows.length;
+    // Where no edge at all meets a listed vertex, a weaker match will do.
+    if (share < 0.5 || (await countJoined(from, to, graph)) > (share < 0.9 ? 0 : (to - from) / 2)) continue;
     const name = preview.named ? preview.names[column] : column + 1;
     throw new InputError(
       `${file.source.name}: most of its ids are in no edge, but the edges do match its column "${name}". ` +

@@ -72,9 +72,9 @@ export async function chooseFormat(file: TextFile): Promise<FormatName> {
     const oneRecord = /^\{.*\}\s*$/.test(line) && !/"(?:nodes|links|edges)"\s*:\s*\[/.test(line);
     return oneRecord || ending === 'jsonl' || ending === 'ndjson' ? 'jsonl' : 'json';
   }
-  if (/^(?:strict\s+)?(?:di)?graph\b[^,;|\t]*\{|^@prefix\s|^nodedef>/i.test(line)) {
+  if (ending === 'tgf' || /^(?:strict\s+)?(?:di)?graph\b[^,;|\t]*\{|^@prefix\s|^nodedef>/i.test(line)) {
     throw new InputError(
-      `${name} looks like DOT, Turtle or GDF, which are not read. Convert it to GraphML or N-Triples.`,
+      `${name} looks like DOT, Turtle, GDF or TGF, which are not read. Convert it to GraphML or N-Triples.`,
     );
   }
   // These endings are often given to tables with any delimiter.

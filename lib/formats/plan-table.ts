@@ -2,6 +2,7 @@ import { parseDate } from '../attributes/parse-date.js';
 import { InputError } from '../errors.js';
 import { TYPE_ATTRIBUTE } from '../ontology.js';
 import { suggest } from '../suggest.js';
+import { checkEdgeList } from './check-edge-list.js';
 import { type Field, bareName, findEndTypes, findEnds, findId, isIndexName, parseField } from './fields.js';
 import type { Preview, Role } from './format.js';
 import type { GraphBuilder } from './graph-builder.js';
@@ -109,17 +110,9 @@ function planEdges(table: Table, graph: GraphBuilder): TablePlan {
 /** With no telling names, the ends are the first columns that are not row numbers or plainly something else. */
 function likelyEnds(table: Table, chosen: number[]): number[] {
   const { file, fields, preview } = table;
-  const { names, rows } = preview;
+  const { names } = preview;
   const undecided = chosen.every((column) => column < 0);
-  if (
-    undecided &&
-    rows.length > 1 &&
-    rows.slice(0, names.length - 1).every((row, i) => row[0] === names[i + 1]) &&
-    names.length > 2 &&
-    !names[0]
-  ) {
-    throw new InputError(`${file} looks like an adjacency matrix. Write it with one edge a row, or as Matrix Market.`);
-  }
+  if (undecided) checkEdgeList(file, preview);
   const loneEnd = names.filter((name) => /^(?:source|src|from|target|dst|to)$/i.test(name)).length === 1;
   if (undecided && fields.length > 2 && (loneEnd || (findId(fields) === 0 && isKey(preview, 0)))) {
     throw new InputError(

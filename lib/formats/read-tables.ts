@@ -7,6 +7,7 @@ import { suggest } from '../suggest.js';
 import type { Task } from '../task.js';
 import { checkJoin } from './check-join.js';
 import { checkOptions, typesOf } from './check-options.js';
+import { checkSpellings } from './check-spellings.js';
 import type { FileOptions, ReadOptions } from './file-options.js';
 import { GraphBuilder, type Pass } from './graph-builder.js';
 import { type OpenPart, openParts } from './open-parts.js';
@@ -96,6 +97,7 @@ async function readParts(parts: OpenPart[], graph: GraphBuilder): Promise<void> 
     const skipped = graph.options.badRows === 'skip' ? ' that can be read' : '';
     throw new InputError(`${parts[0].file.source.name} holds no edges${skipped}. Check that it is the file you meant.`);
   }
+  checkSpellings(graph);
   const tables = parts.filter(({ role }) => role.holds === 'vertices');
   if (tables.length > 0) await checkJoin(tables, before, listed, graph);
 }

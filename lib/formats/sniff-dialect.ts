@@ -3,7 +3,7 @@ import { findEnds, findId, parseField } from './fields.js';
 import { type Dialect, INCOMPLETE, RowScanner, SPACE } from './row-scanner.js';
 import type { Head } from './text-file.js';
 
-const SAMPLE_ROWS = 100;
+export const SAMPLE_ROWS = 100;
 const TAB = 9;
 const DELIMITERS = '\t;|,';
 const COMMENTS = '#%';

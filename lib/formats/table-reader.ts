@@ -65,7 +65,9 @@ export class TableReader {
 
   async read(): Promise<void> {
     const { file, graph, counts } = this;
+    const rowsBefore = graph.edges.rowCount;
     await this.row.each(file, () => this.take(), this.shortcut());
+    this.noteCounts(graph.edges.rowCount - rowsBefore);
 
     const { name } = file.source;
     const last = graph.ids.size > this.firstPosition ? graph.ids.id(graph.ids.size - 1) : '';
@@ -81,6 +83,20 @@ export class TableReader {
           'If an id starts with # or %, put it in quotes.',
       );
     }
+  }
+
+  /** Some edge lists open with their numbers of vertices and edges, a line that cannot be told from an edge for sure. */
+  private noteCounts(edgeRows: number): void {
+    const { file, graph, heading } = this;
+    if (heading.named || edgeRows < 4) return;
+    const [vertices, edges] = heading.rows[0]?.map(Number) ?? [];
+    // The line itself may have added two vertices, and a vertex with no edge is counted but not listed.
+    const least = Math.max(3, graph.ids.size - this.firstPosition - 2);
+    if (edges !== edgeRows - 1 || !(vertices >= least)) return;
+    graph.note(
+      `${file.source.name}:${heading.firstLine}: "${vertices} ${edges}" is read as an edge. ` +
+        'If it counts the vertices and edges, put # before it.',
+    );
   }
 
   /** The fast path, for a table whose rows need nothing but their first two cells. */

@@ -140,7 +140,51 @@ test('columns are named by the file, by the user, or by their place', async (t) 
   await refuses(t, loadText('g.csv', CLEAN, { source: 'sorce' }), /Did you mean "source"/);
   await refuses(t, loadText('g.csv', 'id,name,age\n1,ann,30\n2,bob,31\n'), /--vertex-file/);
   await refuses(t, loadText('g.csv', 'target,kind,place\na,b,c\n'), /Pass --source and --target/);
-  await refuses(t, loadText('g.csv', ',a,b\na,0,1\nb,1,0\n'), /adjacency matrix/);
+});
+
+test('a table that only looks like a list of edges is refused', async (t) => {
+  const wide = Array.from({ length: 120 }, (_, i) => Array.from({ length: 120 }, (_, j) => Math.abs(i - j)).join(' '));
+  for (const [text, message] of [
+    [',a,b\na,0,1\nb,1,0\n', /adjacency matrix/],
+    ['name,a,b,c\na,0,1,1\nb,1,0,0\nc,1,0,0\n', /adjacency matrix/],
+    ['1,1,1\n1,0,0\n1,0,0\n', /adjacency matrix/],
+    ['0.0 2.5 1.0\n2.5 0.0 0.0\n1.0 0.0 0.0\n', /adjacency matrix/],
+    [wide.join('\n'), /adjacency matrix/],
+    ['a -> b\nc -> d\n', /"->".*--source 1 --target 3/],
+    ['ana\tknows\tben\nben\tlikes\tcho\n', /"knows".*--source 1 --target 3/],
+    ['2024-01-01,a,b\n2024-01-02,b,c\n', /column 1 holds dates/],
+    ['(1, 2)\n(2, 3)\n', /Remove the brackets/],
+    ['(0, 0) (0, 1) {}\n(0, 1) (1, 1) {}\n', /Remove the brackets/],
+    ['1: 2 3\n2: 1 3\n', /--format adjlist/],
+  ]) {
+    await refuses(t, loadText('g.txt', text), message);
+  }
+  await refuses(t, loadText('g.tgf', '1 A\n2 B\n#\n1 2\n'), /TGF/);
+  t.deepEqual((await loadText('g.txt', 'a -> b\nc -> d\n', { source: 1, target: 3 })).edges, ['a-b', 'c-d']);
+  for (const text of [
+    '1 2 3\n2 3 1\n3 1 2\n',
+    '0 1 1\n1 0 1\n0 1 1\n',
+    '1 2 3 100\n2 3 1 101\n3 1 5 102\n',
+    '1 x 2\n2 y 1\n3 x 1\n',
+    'a b c\nb c a\nc a b\n',
+    '(a) b\n(b) c\n(c) a',
+  ]) {
+    t.is((await loadText('g.txt', text)).edges.length, 3);
+  }
+});
+
+test('a first line of counts, and ids that were taken for numbers, are noted', async (t) => {
+  t.regex((await loadText('g.txt', '4 3\n1 2\n2 3\n3 4\n')).notes, /g.txt:1: "4 3" is read as an edge/);
+  t.is((await loadText('g.txt', '1 3\n1 2\n2 3\n3 4\n')).notes, '');
+  t.regex((await loadText('g.csv', 'source,target\n1,2.0\n2,3.0\n')).notes, /"2" and "2.0" are two vertices/);
+  t.regex((await loadText('g.csv', 'source,target\n1.23457E+15,2\n')).notes, /rounded by a spreadsheet/);
+});
+
+test('a vertex table that no edge meets is refused if half of another column would match', async (t) => {
+  const rows = Array.from({ length: 20 }, (_, i) => `${i},C${i}\n`);
+  const vertexFile = file('v.csv', `id,code\n${rows.join('')}`);
+  const edges = Array.from({ length: 12 }, (_, i) => `C${i} C${i + 1}\n`).join('');
+  await refuses(t, loadText('g.txt', edges, { vertexFile }), /--vertex-id code/);
 });
 
 test('a broken row is named by its line, or left out and counted', async (t) => {
