@@ -1,6 +1,5 @@
 // A run in three steps, for a batch scheduler: prepare it, execute each bin, gather the rows.
 import { loadQuery } from '../../extract/query/load-query.js';
-import { selectSince } from '../../extract/since/select-since.js';
 import { InputError, RunError } from '../../lib/errors.js';
 import type { GraphSource } from '../../lib/graph/open-graph.js';
 import { checkInteger, formatCount } from '../../lib/sizes.js';
@@ -15,8 +14,10 @@ import { withStdoutOnStderr } from '../program/load-program.js';
 import { LEAST_RUN_MEMORY } from '../resources.js';
 import { type Failure, readSummary } from '../results/result-file.js';
 import type { Results } from '../results/results.js';
+import { markRows, narrowJob } from '../run-since.js';
 import { withJob } from '../run.js';
 import { BinRunner } from './bin-runner.js';
+import { type ChangedRoots, readChangedRoots } from './changed-roots.js';
 import { prepareDirectory } from './prepare-directory.js';
 import { RunDirectory } from './run-directory.js';
 
@@ -52,12 +53,7 @@ export function prepare(program: string, source: GraphSource, options: RunOption
           throw new InputError(`${job.program.name} runs on the whole graph, so it has no bins. Leave out --prepare.`);
         }
         if (since !== undefined) checkSince(job.program);
-        const { query, openGraph } = job;
-        const select =
-          since === undefined
-            ? job.select
-            : async () => (await selectSince(query, await openGraph(), since, task)).selection;
-        const { directory, left } = await prepareDirectory({ ...job, select }, workDir);
+        const { directory, left } = await prepareDirectory(since === undefined ? job : narrowJob(job, since), workDir);
         const { subgraphs, oversized, bins } = directory.manifest.plan;
         return {
           directory: directory.path,
@@ -103,10 +99,19 @@ export async function gatherBins(path: string, task: Task): Promise<{ results: R
         `${left.slice(0, BINS_NAMED)}${left.length > BINS_NAMED ? ' and more' : ''}. Run each with "vicinity execute".`,
     );
   }
+  const changed = readChangedRoots(directory.path, directory.manifest);
   const results = await finish(directory, await directory.conclude(task), task);
   const { rowCount: rows, failures } = results;
   const stats = { program: program.name, rows, failures, version: store?.version, seconds: task.seconds };
-  return { results, stats: { ...stats, ...binStats(plan, [], 0) } };
+  return {
+    results,
+    stats: { ...stats, ...binStats(plan, [], 0), ...(changed && { removed: removedRoots(changed, results) }) },
+  };
+}
+
+function removedRoots({ roots, removed }: ChangedRoots, results: Results): string[] {
+  const hasRow = markRows(results, roots.length);
+  return removed.concat(roots.filter((_, index) => !hasRow[index]));
 }
 
 /** Applies the program's step over all rows, if it has one. */

@@ -4,7 +4,7 @@
  * results that fit the new plan.
  */
 import { copyFileSync, existsSync, linkSync, mkdirSync, readFileSync, readdirSync } from 'node:fs';
-import { realpathSync, renameSync, rmSync } from 'node:fs';
+import { realpathSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import { PlanFile } from '../../extract/plan-file.js';
 import { atExit } from '../../lib/cleanup.js';
@@ -19,7 +19,9 @@ import type { Job } from '../job.js';
 import { checkPacking, makePlan, reportOversized } from '../plan.js';
 import { executorBytes, firstExecutor } from '../resources.js';
 import { draftOf } from '../results/result-file.js';
+import type { NarrowedJob } from '../run-since.js';
 import { binStamp } from './bin-stamp.js';
+import { encodeChangedRoots, readChangedRoots } from './changed-roots.js';
 import { RunDirectory } from './run-directory.js';
 import { NAMES, RUN_FORMAT, type RunManifest, checkPages, digestOf } from './run-files.js';
 import { publishFile, sha256, writeManifest } from './run-files.js';
@@ -33,7 +35,7 @@ type Planned = Pick<RunManifest, 'plan' | 'planDigest' | 'plannedWith' | 'execut
 
 /** Returns the job's directory, with the store's version pinned, and the bins that are left to run. */
 export async function prepareDirectory(
-  job: Job,
+  job: Job | NarrowedJob,
   workDir: string,
 ): Promise<{ directory: RunDirectory; left: number[] }> {
   const { options, task } = job;
@@ -57,7 +59,9 @@ export async function prepareDirectory(
     const planned = await task.phase('plan', () => planJob(job, identity.job, planPath));
     if (options.oversized !== 'skip') reportOversized(planned.plan, options, task);
     if (planned.plan.oversized !== stored?.plan.oversized) {
-      const write = (folder: string): void => writeFiles(folder, { ...current, ...planned }, planPath, job, graph);
+      const changed = 'findChanges' in job ? await encodeChangedRoots(job) : undefined;
+      const manifest = { ...current, ...planned, changedDigest: changed && sha256(changed) };
+      const write = (folder: string): void => writeFiles(folder, manifest, { planPath, changed }, job, graph);
       await task.phase('prepare', () => (existed ? write(path) : create(path, write)));
     }
   } else if (resized.some((option) => option !== 'memory')) {
@@ -127,6 +131,7 @@ async function readStored(path: string, key: string, { task }: Job): Promise<Run
   try {
     const { manifest, planPath } = RunDirectory.open(path);
     if (manifest.job !== key) return undefined;
+    readChangedRoots(path, manifest);
     await checkPages(planPath, task);
     if (!manifest.store) await checkPages(join(path, NAMES.graph), task);
     return manifest;
@@ -164,12 +169,19 @@ async function planJob(job: Job, key: string, planPath: string): Promise<Planned
   }
 }
 
-function writeFiles(folder: string, manifest: RunManifest, planPath: string, { program }: Job, { ref }: Graph): void {
+function writeFiles(
+  folder: string,
+  manifest: RunManifest,
+  { planPath, changed }: { planPath: string; changed?: string },
+  { program }: Job,
+  { ref }: Graph,
+): void {
   const planName = NAMES.plan(manifest.planDigest);
   mkdirSync(join(folder, NAMES.results), { recursive: true });
   publishFile(join(folder, NAMES.program), (draft) => copyFileSync(program.bundlePath, draft));
   publishFile(join(folder, planName), (draft) => keepScratch(planPath, draft));
   if (ref.kind === 'file') publishFile(join(folder, NAMES.graph), (draft) => keepScratch(ref.path, draft));
+  if (changed) publishFile(join(folder, NAMES.changedRoots), (draft) => writeFileSync(draft, changed));
   writeManifest(folder, manifest);
   for (const name of readdirSync(folder)) {
     if (/^plan-\w+$/.test(name) && name !== planName) rmSync(join(folder, name), { force: true });

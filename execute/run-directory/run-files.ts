@@ -18,6 +18,7 @@ export const NAMES = {
   binCount: 'bin-count',
   program: 'program.mjs',
   graph: 'graph',
+  changedRoots: 'changed-roots.json',
   results: 'results',
   /** By its digest, so that a reader of an older manifest can never be handed a newer plan. */
   plan: (digest: string) => `plan-${digest.slice(0, 16)}`,
@@ -34,6 +35,8 @@ export interface RunManifest {
   store?: Extract<GraphRef, { kind: 'store' }> & { relativePath: string };
   plan: PlanDescription;
   planDigest: string;
+  /** With `--since`: the hash of the list of changed roots. */
+  changedDigest?: string;
   /** The resource options that the user gave when the plan was made. */
   plannedWith: { memory?: number; binSize?: number; maxSubgraphs?: number; packing?: string };
   /** What an executor holds besides its bin and its threads. */

@@ -9,6 +9,7 @@ import { count } from '../text.js';
 type Flags = TaskOptions & { quiet?: boolean; stats?: string };
 
 const FAILURES_SHOWN = 20;
+const REMOVED_SHOWN = 10;
 
 /** The flags of `run` for resuming and for many machines. */
 export function addClusterFlags(command: Command): Command {
@@ -47,6 +48,13 @@ export function warnOfFailures(
   if (failures.length > FAILURES_SHOWN) terminal.warn('  --stats lists them all.');
 }
 
+/** Names the roots whose earlier rows are to be dropped, after --since. */
+export function warnOfRemoved({ removed = [] }: RunStats, terminal: Terminal): void {
+  if (removed.length === 0) return;
+  const more = removed.length > REMOVED_SHOWN ? ', ... (--removed FILE lists them all)' : '';
+  terminal.warn(`${count(removed.length, 'root')} removed: ${removed.slice(0, REMOVED_SHOWN).join(', ')}${more}`);
+}
+
 export function registerCluster(cli: Command): void {
   for (const register of [registerExecute, registerGather, registerWorker]) addResourceFlags(register(cli));
 }
@@ -75,13 +83,18 @@ function registerGather(cli: Command): Command {
     .description('write the rows of a prepared run whose bins are all finished, without reading the graph')
     .argument('<run-dir>', 'the path that "vicinity run --prepare" printed')
     .option('--stats <file>', 'write counts and failures as JSON')
-    .action((directory: string, flags: Flags & RowFlags) =>
+    .option('--removed <file>', 'for a run prepared with --since, write the ids of the roots that now have no rows')
+    .action((directory: string, flags: Flags & RowFlags & { removed?: string }) =>
       withTerminal(flags, async (terminal) => {
         const writeStats = reportFile(flags.stats, '--stats');
+        const writeRemoved = reportFile(flags.removed, '--removed');
         const stats = await gatherBins(directory, { ...flags, ...terminal.hooks }).write(...rowTarget(flags));
         writeStats(`${JSON.stringify(stats, undefined, 2)}\n`);
+        writeRemoved((stats.removed ?? []).map((id) => `${id}\n`).join(''));
         warnOfFailures(stats, terminal);
-        terminal.note(`${stats.program}: ${count(stats.rows, 'row')} from ${count(stats.bins, 'bin')}`);
+        warnOfRemoved(stats, terminal);
+        const version = stats.version === undefined ? '' : ` at version ${stats.version}`;
+        terminal.note(`${stats.program}: ${count(stats.rows, 'row')} from ${count(stats.bins, 'bin')}${version}`);
       }),
     );
 }

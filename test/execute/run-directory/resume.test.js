@@ -5,6 +5,7 @@ import test from 'ava';
 import { DamageError, InputError, ProgramError } from '../../../dist/index.js';
 import { executeBin, gatherBins, importGraph, plan, prepare, run } from '../../../dist/index.js';
 import { Random } from '../../../dist/lib/random.js';
+import { appendWindow, changesOf } from '../../support/changes.js';
 import { start, vicinity } from '../../support/cli.js';
 import { KITE, edgeFile, file, folder } from '../../support/files.js';
 import { GATED_PROGRAM, RING, gatedJob, undisturbedRows } from '../../support/gated-job.js';
@@ -99,6 +100,26 @@ test.serial("a store's version stays pinned through a replacement and a move, un
   rmSync(join(mounted, 'results/0'));
   rmSync(join(mount, 'store'), { recursive: true });
   await t.throwsAsync(executeBin(mounted, 0), { message: /Mount the store/ });
+});
+
+test.serial('gather names the roots that --since removed, though the store has moved on', async (t) => {
+  const [store, removed] = ['store', 'removed.txt'].map((name) => join(folder(), name));
+  const program = file('p.js', `export default { kind: 'subgraph', run: (g) => (g.vertexCount > 1 ? { n: 1 } : []) };`);
+  const options = { workDir: folder(), workers: 1, since: await appendWindow(store, changesOf(`${KITE} x-y`)) };
+  await appendWindow(store, changesOf('!d !x'));
+  const { directory } = await prepare(program, store, options);
+
+  const list = join(directory, 'changed-roots.json');
+  await executeBin(directory, 0, { workers: 1 });
+  writeFileSync(list, readFileSync(list, 'utf8').replace('"d"', '"e"'));
+  await t.throwsAsync(gatherBins(directory).toArray(), { instanceOf: DamageError });
+  t.like(await prepare(program, store, options), { directory, binsResumed: 1 });
+
+  await appendWindow(store, changesOf('x-y'));
+  const { stdout, stderr } = await vicinity(['gather', directory, '--removed', removed]);
+  t.is(stdout, 'id,n\nc,1\n');
+  t.regex(stderr, /3 roots removed: d, x, y\n.* at version 2/);
+  t.is(readFileSync(removed, 'utf8'), 'd\nx\ny\n');
 });
 
 test.serial('skipped failures are resumed only under the same --on-error and --timeout', async (t) => {
