@@ -50,10 +50,17 @@ export interface Spooled {
   table?: Table;
 }
 
+export interface Identified {
+  /** Equal for two analyses only if their rows are. */
+  identity: string;
+  /** Whether the program insists on a directed graph, or on an undirected one. */
+  directed?: boolean;
+}
+
 const STAMPS = ['version', 'removed'];
 
-/** Checks that a program and query can follow changes. The result is equal for two only if their rows are. */
-export function identify({ program, options }: Analysis): Promise<string> {
+/** Checks that a program and query can follow changes. */
+export function identify({ program, options }: Analysis): Promise<Identified> {
   return Task.run(options, async (task) => {
     const { name, definition, bundlePath, params } = await loadProgram(program, options.params, task);
     if (definition.kind === 'vertex') {
@@ -64,16 +71,17 @@ export function identify({ program, options }: Analysis): Promise<string> {
     requireRoots(query);
     // A built-in program keeps its meaning from one release to the next, though its code may change.
     const code = name === program ? name : readFileSync(bundlePath, 'utf8').replace(/^\s*\/\/.*$/gm, '');
-    return createHash('sha256')
+    const identity = createHash('sha256')
       .update(toJson([code, params, query.description]))
       .digest('hex');
+    return { identity, directed: definition.requires?.directed };
   });
 }
 
 /** Runs the program on the store's latest version, and leaves what is to be delivered in a synced file. */
 export async function spoolResults(job: SpoolJob, onNote: (note: string) => void): Promise<Spooled> {
   const { program, store, options, since, spool, format } = job;
-  if ((await identify(job)) !== job.identity) {
+  if ((await identify(job)).identity !== job.identity) {
     throw new InputError(
       `${program} or its query has changed, so new rows would not go with the old. Start ingest again.`,
     );

@@ -7,8 +7,10 @@ import { KafkaClient } from '../../lib/ingest/kafka-client.js';
 import { loadKafkaConfig } from '../../lib/ingest/kafka-config.js';
 import { requireMemory } from '../../lib/memory.js';
 import { MB } from '../../lib/sizes.js';
+import { hasManifest } from '../../lib/store/manifest.js';
 import { Task } from '../../lib/task.js';
 import { formatOf } from '../output/write-results.js';
+import type { Identified } from './analysis.js';
 import { type IngestOptions, RUN_OPTIONS } from './ingest-options.js';
 import { ANALYSIS_ENTRY, ResultFollower } from './result-follower.js';
 import { type Sink, fileSink, streamSink, topicSink } from './sinks.js';
@@ -43,7 +45,15 @@ export function startIngestion(store: string, options: IngestOptions): Promise<I
         const analysis = { program, options: { ...chosen, memory: LEAST.run + share, workers: task.workers } };
         const sinkFor = chooseSink(options, client, note);
         const checking = { purpose: program, signal: new AbortController().signal, note };
-        const identity = await runChildJob<string>(ANALYSIS_ENTRY, analysis, checking);
+        const { identity, directed } = await runChildJob<Identified>(ANALYSIS_ENTRY, analysis, checking);
+        // A store's direction is for good, so the mistake must not wait for the first results.
+        if (!hasManifest(store) && directed === !options.directed) {
+          throw new InputError(
+            directed
+              ? `${program} needs a directed graph. Pass --directed to make the store one.`
+              : `${program} needs an undirected graph. Leave out --directed.`,
+          );
+        }
         const { resend, rawText } = options;
         parts.follow = (path, log, signal) =>
           ResultFollower.open(path, log, signal, { analysis, identity, sink: sinkFor(signal), resend, rawText, note });

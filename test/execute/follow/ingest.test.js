@@ -157,6 +157,8 @@ test('what cannot work is refused before the store is made', async (t) => {
   const refusals = [
     [{ run: 'lc', out }, /Did you mean "lcc"/],
     [{ run: 'pagerank', out }, /whole graph/],
+    [{ run: 'motifs', out }, /needs a directed graph/],
+    [{ run: program('requires: { directed: false }, run() {}'), directed: true, out }, /Leave out --directed/],
     [{ query: { groupBy: 'tag' }, out }, /query with roots/],
     [{ outTopic: 't' }, /feed back/],
     [{}, /one of --out and --out-topic/],
