@@ -45,7 +45,7 @@ export async function serveCluster(options: WorkerOptions): Promise<void> {
       const aborted = signal.aborted ? Promise.resolve() : once(signal, 'abort');
       await Promise.race([worker.waitUntilReady().catch(() => {}), aborted]);
       task.note(
-        `Worker ${name} is ready, with ${threads} of this machine's cores, for runs in ${workDir} from ${address.shown}.`,
+        `Worker ${name} is ready, with ${threads} of this machine's cores. Work directory: ${workDir}. Queue: ${address.shown}`,
       );
       await aborted;
       // An orderly close hands the bin back. It would wait for ever if Redis is away.

@@ -40,6 +40,8 @@ interface Delivered {
 export const ANALYSIS_ENTRY = 'execute/follow/analysis.entry.js';
 /** Early in a stream, what a query or a program names may simply not have come yet. */
 const NOT_YET = /no (vertex |edge )?attribute "|has no vertex "/i;
+/** Advice for graph files, which is of no use for a stream. */
+const FILE_ADVICE = / The graph has none: .*?\.(?= |$)/;
 
 export class ResultFollower implements Follower {
   private readonly key: string;
@@ -85,7 +87,7 @@ export class ResultFollower implements Follower {
     } catch (error) {
       this.first = undefined;
       if (last || delivered.version !== undefined || !NOT_YET.test(messageOf(error))) throw error;
-      if (!this.waiting) note(`${messageOf(error)} No results until it comes.`);
+      if (!this.waiting) note(`${messageOf(error).replace(FILE_ADVICE, '')} No results until it comes.`);
       this.waiting = true;
     }
     await this.sendPending();

@@ -46,7 +46,10 @@ function parseJson(text: string): Change | string {
   if (!edge && id === undefined) return 'expected "source" and "target", or "id"';
   const first = toId(edge ? source : id);
   const second = edge ? toId(target) : undefined;
-  if (first === '' || second === '') return `"${!edge ? 'id' : first ? 'target' : 'source'}" must be text or a number`;
+  if (first === '' || second === '') {
+    const name = !edge ? 'id' : first ? 'target' : 'source';
+    return `"${name}" ${fields[name] === '' ? 'is empty' : 'must be text or a number'}`;
+  }
   if (op === 'remove') {
     if (!edge && (source ?? target) !== undefined)
       return 'a removal with "id" and one end of an edge could mean either';

@@ -145,6 +145,7 @@ test('an attribute that has not come yet is waited for', async (t) => {
   const done = follow({ out, roots: 'age > 18', ...live });
   t.teardown(() => controller.abort());
   await until(() => notes.some((note) => /no vertex attribute "age".*No results until/.test(note)));
+  t.notRegex(notes.join(), /--vertex-file/);
   await produce('t', [{ id: 'b', age: 19 }]);
   await until(() => notes.includes('size: 1 row at version 2'));
   controller.abort();

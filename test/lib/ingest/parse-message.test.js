@@ -46,7 +46,7 @@ test('anything else is rejected with a reason', (t) => {
     '{"source": "a",': /broken JSON/,
     '{"source":"a"}': /expected "source" and "target"/,
     '{"source":"a","target":null}': /"target" must be/,
-    '{"id":""}': /"id" must be/,
+    '{"id":""}': /"id" is empty/,
     '{"id":["a"]}': /"id" must be/,
     '{"id":"\\ud800"}': /"id" must be/,
     '{"op":"delete","id":"a"}': /"op" must be/,
