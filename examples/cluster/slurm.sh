@@ -8,6 +8,8 @@ job=("${@:2}" --work-dir runs --memory 1G)
 RUN=$(vicinity run "${job[@]}" --prepare)
 export RUN
 bins=$(cat "$RUN/bin-count")
+# A query that selects nothing has no bins, and Slurm refuses an empty array.
+if ((bins == 0)); then exec vicinity run "${job[@]}" --out "$out"; fi
 
 array=$(sbatch --parsable --array="0-$((bins - 1))" --cpus-per-task=1 --mem=1200M --output="$RUN/bin-%a.log" \
   --wrap 'vicinity execute "$RUN" --bin "$SLURM_ARRAY_TASK_ID" --workers "$SLURM_CPUS_PER_TASK" --memory 1G')
