@@ -43,15 +43,18 @@ export async function runSubgraphs(job: Job): Promise<Outcome> {
         staffing: staff(task, overhead, bins),
       }),
     );
-    void pool.stop();
     const columns = [...leadColumns(plan.shape), ...(program.definition.columns ?? [])];
     return {
       results: await Results.open(paths, columns, task),
       plan,
       stats: binStats(plan, outcomes, graph.blocksRead),
     };
-  } finally {
+  } catch (error) {
     await pool.stop();
+    throw error;
+  } finally {
+    // The system takes a while to free an executor's memory, and the rows can be written meanwhile.
+    void pool.stop();
     task.reserved = 0;
   }
 }
