@@ -51,9 +51,12 @@ export function sequence(count: number): Uint32Array {
   return numbers;
 }
 
-/** `values[i]` for each of `indexes`. */
-export function pick(values: ArrayLike<number>, indexes: ArrayLike<number>): Uint32Array {
-  const picked = new Uint32Array(indexes.length);
+/** `values[i]` for each of `indexes`, which `picked` may overwrite. */
+export function pick(
+  values: ArrayLike<number>,
+  indexes: ArrayLike<number>,
+  picked: Uint32Array = new Uint32Array(indexes.length),
+): Uint32Array {
   for (let i = 0; i < indexes.length; i++) picked[i] = values[indexes[i]];
   return picked;
 }

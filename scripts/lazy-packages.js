@@ -1,3 +1,5 @@
+const ALWAYS_LOADED = /^node:(fs|path|url|os|module)$/;
+
 /**
  * Build options for a bundle that loads each package only when the code that imports it first runs. A bundler would
  * otherwise lift every import to the top of the file, and each command would start by loading Kafka, Redis and Parquet.
@@ -13,6 +15,7 @@ export const lazyPackages = {
       setup(build) {
         build.onResolve({ filter: /^[^./]/ }, ({ path, kind }) => {
           if (path === 'vicinity' || kind === 'entry-point') return undefined;
+          if (ALWAYS_LOADED.test(path)) return { path, external: true, sideEffects: false };
           return kind === 'import-statement' ? { path, namespace: 'lazy' } : { path, external: true };
         });
         build.onLoad({ filter: /./, namespace: 'lazy' }, ({ path }) => ({

@@ -81,7 +81,7 @@ export class BinLoader {
       ...{ rows, slotOf, bySlot, excluded, degrees, scratch, edgeRows },
       subgraphCount: contents.subgraphs.length,
       indexes: arena.put(contents.subgraphs),
-      roots: arena.put(contents.roots.map((vertex) => this.numberOf(vertex))),
+      roots: this.addRoots(contents.roots),
       listed: contents.members && this.addMemberLists(contents.members, contents),
       groupNames: contents.groupNames,
       ids: await this.addColumn(graph.ids, positions),
@@ -90,7 +90,8 @@ export class BinLoader {
     };
     // The kernel reads a little past the last row when it looks ahead.
     arena.reserve(128);
-    for (let i = 0; i < count; i++) numbers[vertices[i]] = 0;
+    if (count === graph.size) numbers.fill(0);
+    else for (let i = 0; i < count; i++) numbers[vertices[i]] = 0;
     return { ...bin, bytes: arena.top - start };
   }
 
@@ -112,13 +113,16 @@ export class BinLoader {
   /** Returns the vertices' positions, by slot. */
   private assignSlots(vertices: Uint32Array, position: Uint32Array, slotOf: number, bySlot: number): Uint32Array {
     const inInputOrder = sortedOrder(position, vertices.slice());
-    const { words } = this.arena;
-    for (let slot = 0; slot < inInputOrder.length; slot++) {
-      const number = this.numberOf(inInputOrder[slot]);
-      words[slotOf / 4 + number] = slot;
-      words[bySlot / 4 + slot] = number;
-    }
-    return pick(position, inInputOrder);
+    const [slots, members] = [slotOf, bySlot].map((at) => new Uint32Array(this.arena.buffer, at, vertices.length));
+    renumber(inInputOrder, this.numbers, members);
+    invert(members, slots);
+    return pick(position, inInputOrder, inInputOrder);
+  }
+
+  private addRoots(roots: Uint32Array): number {
+    const at = this.arena.take(roots.byteLength);
+    renumber(roots, this.numbers, new Uint32Array(this.arena.buffer, at, roots.length));
+    return at;
   }
 
   private addRow(tagged: number, entries: Uint32Array, from: number, to: number, scratch: Scratch): void {
@@ -210,6 +214,14 @@ export class BinLoader {
     }
     return place;
   }
+}
+
+function renumber(vertices: Uint32Array, numbers: Uint32Array, into: Uint32Array): void {
+  for (let i = 0; i < vertices.length; i++) into[i] = (numbers[vertices[i]] >>> 1) - 1;
+}
+
+function invert(order: Uint32Array, into: Uint32Array): void {
+  for (let i = 0; i < order.length; i++) into[order[i]] = i;
 }
 
 /** The length of a list, or how many of its vertices have their bit set in `counted`. */

@@ -20,6 +20,8 @@ export class TextFormatter {
   private readonly layouts = new WeakMap<readonly string[], number[]>();
   private keys: readonly string[] = [];
   private layout: number[] = [];
+  /** Whether the present row has a cell for each delimited column, in the same order. */
+  private inOrder = false;
   /** By column: where the present row's cell starts, or -1. */
   private readonly places: Int32Array;
 
@@ -39,10 +41,12 @@ export class TextFormatter {
     while (this.used < FLUSH_BYTES) {
       const cursor = merged.next();
       if (!cursor) return false;
+      this.rows++;
+      if (cursor.keys !== this.keys) this.useKeys(cursor.keys);
+      if (this.inOrder && this.copyRow(cursor.bytes, cursor.start, cursor.end)) continue;
       this.findCells(cursor);
       if (this.json) this.addJsonRow(cursor.bytes);
       else this.addDelimitedRow(cursor.bytes);
-      this.rows++;
     }
     return true;
   }
@@ -54,13 +58,33 @@ export class TextFormatter {
     return bytes;
   }
 
-  private findCells({ keys, bytes, start }: RowCursor): void {
-    if (keys !== this.keys) {
-      this.keys = keys;
-      this.layout = this.layouts.get(keys) ?? keys.map((key) => this.columnIndexes.get(key) as number);
-      this.layouts.set(keys, this.layout);
-      this.places.fill(-1);
+  private useKeys(keys: readonly string[]): void {
+    this.keys = keys;
+    const layout = (this.layout = this.layouts.get(keys) ?? keys.map((key) => this.columnIndexes.get(key) as number));
+    this.layouts.set(keys, layout);
+    this.places.fill(-1);
+    this.inOrder =
+      !this.json && keys.length > 1 && keys.length === this.places.length && layout.every((column, i) => column === i);
+  }
+
+  /** Writes a row in one pass, unless one of its cells is not in its final form. Says whether it did. */
+  private copyRow(bytes: Buffer, at: number, end: number): boolean {
+    const out = this.makeRoom(end - at);
+    const delimiter = this.delimiter.charCodeAt(0);
+    let { used } = this;
+    while (at < end) {
+      const tag = bytes[at++];
+      const length = bytes[at++];
+      if (tag === TEXT || tag === JSON_VALUE || tag === DATE_LIST || length === LONG) return false;
+      for (const stop = at + length; at < stop;) out[used++] = bytes[at++];
+      out[used++] = delimiter;
     }
+    out[used - 1] = 10;
+    this.used = used;
+    return true;
+  }
+
+  private findCells({ bytes, start }: RowCursor): void {
     const { layout, places } = this;
     for (let i = 0, at = start; i < layout.length; i++) {
       places[layout[i]] = at;

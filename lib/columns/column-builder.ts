@@ -3,6 +3,13 @@ import { Column, type ColumnType, HEADER_BYTES, type Value, isFixedWidth, stored
 
 const encoder = new TextEncoder();
 
+/** Value `i` is the bytes of `text` from `offsets[i]` to `offsets[i + 1]`. */
+export interface Texts {
+  text: Uint8Array;
+  offsets: Uint32Array;
+  present?: Uint8Array;
+}
+
 /** Collects values, which must already be of the column's type, into a Column. */
 export class ColumnBuilder {
   length = 0;
@@ -58,6 +65,17 @@ export class ColumnBuilder {
     else this.pushBytes(column.text, column.offsets[i], column.offsets[i + 1], column.present[i]);
   }
 
+  /** Adds the values `from` to `to` of a column that is not fixed-width. Without `present`, none is missing. */
+  pushRun({ text, offsets, present }: Texts, from: number, to: number): void {
+    const { length } = this;
+    const at = this.makeRoom(offsets[to] - offsets[from], to - from);
+    this.text.set(text.subarray(offsets[from], offsets[to]), at);
+    if (present) this.present.set(present.subarray(from, to), length);
+    else this.present.fill(1, length, length + to - from);
+    shift(offsets.subarray(from + 1, to + 1), at - offsets[from], this.offsets.subarray(length + 1));
+    this.length += to - from;
+  }
+
   /** Returns the values so far, and starts again. */
   finish(): Column {
     const { length } = this;
@@ -78,9 +96,9 @@ export class ColumnBuilder {
     return new Column(this.type, bytes);
   }
 
-  private makeRoom(bytes: number): number {
-    if (this.length === this.present.length) {
-      this.present = grown(this.present, this.length + 1);
+  private makeRoom(bytes: number, values = 1): number {
+    if (this.length + values > this.present.length) {
+      this.present = grown(this.present, this.length + values);
       this.offsets = grown(this.offsets, this.present.length + 1);
     }
     const at = this.offsets[this.length];
@@ -92,4 +110,8 @@ export class ColumnBuilder {
     this.present[this.length] = present;
     this.offsets[++this.length] = end;
   }
+}
+
+function shift(offsets: Uint32Array, by: number, into: Uint32Array): void {
+  for (let i = 0; i < offsets.length; i++) into[i] = offsets[i] + by;
 }

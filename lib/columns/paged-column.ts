@@ -1,7 +1,7 @@
 import { lowerBound } from '../arrays.js';
 import { type PageReader, type PageWriter, streamPages } from '../pages/pages.js';
-import { ColumnBuilder } from './column-builder.js';
-import { Column, type ColumnType, type Value } from './column.js';
+import { ColumnBuilder, type Texts } from './column-builder.js';
+import { Column, type ColumnType, type Value, isFixedWidth } from './column.js';
 
 /** Where a column's pages are, as a graph's description records it. */
 export interface ColumnMeta {
@@ -52,6 +52,16 @@ export class ColumnWriter {
     if (this.builder.bytes >= PAGE_BYTES) this.flush();
   }
 
+  /** The same as `pushBytes` for each of the first `count` texts. */
+  pushTexts(texts: Texts, count: number): void {
+    for (let from = 0; from < count;) {
+      const to = endOfPage(texts.offsets, from, count, PAGE_BYTES - this.builder.bytes);
+      this.builder.pushRun(texts, from, to);
+      if (this.builder.bytes >= PAGE_BYTES) this.flush();
+      from = to;
+    }
+  }
+
   finish(): ColumnMeta {
     if (this.builder.length > 0) this.flush();
     return this.meta;
@@ -65,6 +75,17 @@ export class ColumnWriter {
     meta.bytes += page.bytes.length;
     this.written += page.length;
   }
+}
+
+/** The first `to` at which the texts from `from` take `room` bytes of a column, or `count`. */
+function endOfPage(offsets: Uint32Array, from: number, count: number, room: number): number {
+  let to = from + 1;
+  for (let most = count; to < most;) {
+    const middle = (to + most) >>> 1;
+    if (5 * (middle - from) + offsets[middle] - offsets[from] < room) to = middle + 1;
+    else most = middle;
+  }
+  return to;
 }
 
 export function columnKeys(meta: ColumnMeta): string[] {
@@ -110,6 +131,17 @@ export class PagedColumn implements ColumnSource {
 }
 
 function copyValues(page: Column, first: number, indexes: Uint32Array, i: number, builder: ColumnBuilder): number {
-  for (; i < indexes.length && indexes[i] < first + page.length; i++) builder.pushFrom(page, indexes[i] - first);
-  return i;
+  const end = lowerBound(indexes, first + page.length, i);
+  if (!isFixedWidth(page.type) && isRun(indexes, i, end)) {
+    builder.pushRun(page, indexes[i] - first, indexes[end - 1] + 1 - first);
+  } else {
+    for (; i < end; i++) builder.pushFrom(page, indexes[i] - first);
+  }
+  return end;
+}
+
+function isRun(indexes: Uint32Array, from: number, to: number): boolean {
+  let i = from + 1;
+  while (i < to && indexes[i] === indexes[i - 1] + 1) i++;
+  return i === to;
 }

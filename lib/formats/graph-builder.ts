@@ -141,7 +141,7 @@ export class GraphBuilder implements CellContext {
       if (count > 0) this.note(`Left out ${formatCount(count, `bad ${what}`)}. The first was at ${first}.`);
     }
     const column = new ColumnWriter(pages, { name: 'id', type: 'text', prefix: KEYS.ids });
-    for (let p = 0; p < ids.size; p++) column.pushBytes(ids.text, ids.offsets[p], ids.offsets[p + 1]);
+    column.pushTexts(ids, ids.size);
     const [vertexCount, rowCount] = [ids.size, this.edges.rowCount];
     ids.clear();
     if (this.spools.spools > 0) this.task.reclaim();

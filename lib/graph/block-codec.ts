@@ -7,6 +7,7 @@
  * DIRECTED is COMPACT with the direction in the two low bits of each gap.
  */
 import { bytesOf, grown, viewOf } from '../arrays.js';
+import { PageBuffer } from '../pages/pages.js';
 import { BOTH, type Lists } from './graph.js';
 
 export const RAW = 0;
@@ -19,6 +20,7 @@ export class BlockEncoder {
   private offsets = new Uint32Array(1024);
   private entries = new Uint32Array(1024);
   private varints = new Uint8Array(1024);
+  private readonly block = new PageBuffer();
   private used = 0;
 
   constructor(private readonly encoding: number) {}
@@ -41,17 +43,19 @@ export class BlockEncoder {
     return false;
   }
 
+  /** The result lasts until the next `finish`. */
   finish(): Uint8Array {
     const { count, used } = this;
     this.count = this.used = 0;
     if (this.encoding === RAW) {
-      const words = new Uint32Array(3 + count + used);
+      const words = viewOf(Uint32Array, this.block.take(4 * (3 + count + used)));
+      words[0] = RAW;
       words[1] = count;
       words.set(this.offsets.subarray(0, count + 1), 2);
       words.set(this.entries.subarray(0, used), 3 + count);
       return bytesOf(words);
     }
-    const bytes = new Uint8Array(6 + used);
+    const bytes = this.block.take(6 + used);
     bytes[0] = this.encoding;
     const at = writeVarint(bytes, 1, count);
     bytes.set(this.varints.subarray(0, used), at);

@@ -4,6 +4,9 @@ import { BlockEncoder, BlockRowsEncoder, RAW } from './block-codec.js';
 import type { Lists } from './graph.js';
 import { KEYS } from './meta.js';
 
+/** A small integer, since Infinity would have the loop that adds lists compiled again. */
+const NO_LIMIT = 2 ** 30 - 1;
+
 /** Cuts adjacency lists, given in vertex order, into blocks. A list too long for one block gets several to itself. */
 export class BlockWriter {
   private readonly starts: number[] = [];
@@ -49,7 +52,7 @@ export class BlockWriter {
 
   private tryAdd(vertex: number, list: Uint32Array, from: number, to: number, rows: Lists['rows']): boolean {
     const empty = this.encoder.count === 0;
-    if (!this.encoder.add(vertex, list, from, to, empty && to - from <= 1 ? Infinity : this.blockSize)) return false;
+    if (!this.encoder.add(vertex, list, from, to, empty && to - from <= 1 ? NO_LIMIT : this.blockSize)) return false;
     if (empty) this.starts.push(vertex);
     if (rows) this.rowsEncoder?.add(rows, from, to);
     return true;

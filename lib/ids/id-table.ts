@@ -15,6 +15,8 @@ export function hashBytes(bytes: Uint8Array, start: number, end: number): number
 }
 
 const BATCH_IDS = 512;
+/** Up to this length arrays grow eightfold, which saves copying. The system commits only the parts that are used. */
+const LEAP_LIMIT = 2 ** 21;
 
 /** Ids to look up together. A value is a number below DIRECT_LIMIT, or -1 for any other id, given by its range of bytes. */
 export class IdBatch {
@@ -136,7 +138,7 @@ export class IdTable {
   }
 
   private widenDirect(value: number): void {
-    const wider = new Int32Array(2 ** (32 - Math.clz32(value)));
+    const wider = new Int32Array(Math.max(2 ** (32 - Math.clz32(value)), Math.min(8 * this.direct.length, LEAP_LIMIT)));
     wider.set(this.direct);
     this.direct = wider;
   }
@@ -172,9 +174,9 @@ export class IdTable {
     if (this.size + 2 > MAX_VERTICES || textBytes > 2 ** 31) {
       throw new InputError('A graph is limited to 2^29 vertices and 2 GB of ids. Split it, or shorten the ids.');
     }
-    this.beforeGrowth?.(this.bytes + Math.max(textBytes, this.offsets.byteLength));
-    this.text = grown(this.text, textBytes);
-    this.offsets = grown(this.offsets, this.size + 2);
+    this.beforeGrowth?.(this.bytes + Math.max(textBytes, 4 * this.size));
+    this.text = grownAhead(this.text, textBytes);
+    this.offsets = grownAhead(this.offsets, this.size + 2);
   }
 
   private rehash(): void {
@@ -190,6 +192,10 @@ export class IdTable {
       slots[slot + 1] = old[i + 1];
     }
   }
+}
+
+function grownAhead<T extends Uint8Array | Uint32Array>(array: T, length: number): T {
+  return length <= array.length ? array : grown(array, Math.max(length, Math.min(8 * array.length, LEAP_LIMIT)));
 }
 
 /** The value of an id that is the one plain spelling of a number below DIRECT_LIMIT, else -1. */

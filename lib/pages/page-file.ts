@@ -1,7 +1,15 @@
 import { closeSync, fstatSync, fsyncSync, openSync, readSync, writeSync } from 'node:fs';
 import { bytesOf } from '../arrays.js';
 import { InputError, codeOf, explainWriteError } from '../errors.js';
-import { type PageBuffer, type PageReader, type PageWriter, checksum, damaged, decodeJson, encodeJson } from './pages.js';
+import {
+  type PageBuffer,
+  type PageReader,
+  type PageWriter,
+  checksum,
+  damaged,
+  decodeJson,
+  encodeJson,
+} from './pages.js';
 
 type Place = [offset: number, length: number, checksum: number];
 
@@ -132,9 +140,7 @@ export class PageFile implements PageReader, PageWriter {
     if (format !== FORMAT) {
       throw new InputError(`${this.path} has format ${format}, but this version reads ${FORMAT}. Upgrade Vicinity.`);
     }
-    this.places = new Map(
-      decodeJson<[string, Place][]>(this.read(INDEX, [this.end - 16 - length, length, sum])),
-    );
+    this.places = new Map(decodeJson<[string, Place][]>(this.read(INDEX, [this.end - 16 - length, length, sum])));
   }
 
   private read(key: string, [offset, length, sum]: Place, bytes = bytesOf(Buffer.allocUnsafeSlow(length))): Uint8Array {

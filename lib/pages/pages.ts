@@ -5,7 +5,7 @@ import { pagePause } from './page-pause.js';
 
 const BATCH_BYTES = 2 ** 20;
 
-/** Memory for the pages of one read after another. Touching new memory costs several times the read itself. */
+/** Memory for one page or batch after another. Touching new memory costs several times as much as filling it. */
 export class PageBuffer {
   private bytes = new Uint8Array(0);
 
