@@ -95,10 +95,7 @@ export class PlanWriter {
   setSubgraphs(index: number, subgraphs: Uint32Array): void {
     const { seeds, groups, shape } = this.selection;
     const width = groups ? 0 : shape.kind === 'pairs' ? 2 : 1;
-    const roots = new Uint32Array(width * subgraphs.length);
-    for (let i = 0; i < subgraphs.length; i++) {
-      for (let k = 0; k < width; k++) roots[width * i + k] = seeds[width * subgraphs[i] + k];
-    }
+    const roots = width * subgraphs.length === seeds.length ? seeds : rootsOf(subgraphs, seeds, width);
     this.file.put(`${index}/subgraphs`, bytesOf(subgraphs));
     this.file.put(`${index}/roots`, bytesOf(roots));
     if (groups) this.file.put(`${index}/groups`, encodeJson(Array.from(subgraphs, (s) => groups.names[s])));
@@ -138,6 +135,14 @@ export class PlanWriter {
     if (parts.length > 0) this.file.put(`${bin}/members/${page}`, Buffer.concat(parts));
     this.members = { bin: nextBin, page: nextBin === bin ? page + 1 : 0, bytes: 0, parts: [] };
   }
+}
+
+function rootsOf(subgraphs: Uint32Array, seeds: Uint32Array, width: number): Uint32Array {
+  const roots = new Uint32Array(width * subgraphs.length);
+  for (let i = 0; i < subgraphs.length; i++) {
+    for (let k = 0; k < width; k++) roots[width * i + k] = seeds[width * subgraphs[i] + k];
+  }
+  return roots;
 }
 
 export class PlanFile {

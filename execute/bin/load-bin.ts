@@ -12,6 +12,13 @@ import { type Bin, COLLECT_BYTES, type ColumnPlace, PIECE_LENGTH, type Scratch }
 /** The most memory that goes to the scratch of threads beyond the first. It is address space, mostly untouched. */
 const SCRATCH_LIMIT = 2 ** 29;
 
+export interface LoadHooks {
+  /** Is given the memory that is about to be filled for the first time. */
+  expected?(fresh: Int32Array): void;
+  /** Is told whenever about that many bytes of arrays have become garbage. */
+  dropped?(bytes: number): void;
+}
+
 /** Reads the bins of one plan, one after another, into the same shared memory. */
 export class BinLoader {
   private readonly arena = new Arena();
@@ -28,18 +35,11 @@ export class BinLoader {
     this.numbers = new Uint32Array(graph.size);
   }
 
-  /**
-   * The bin has scratch for as many of `threads` as fit. It overwrites the bin before it.
-   * `dropped` is told whenever about that many bytes of arrays have become garbage.
-   */
-  async load(index: number, threads: number, dropped?: (bytes: number) => void): Promise<Bin> {
+  /** The bin has scratch for as many of `threads` as fit. It overwrites the bin before it. */
+  async load(index: number, threads: number, { expected, dropped }: LoadHooks = {}): Promise<Bin> {
     const { arena, graph, plan, kernel, numbers } = this;
-    const { shape, keep } = plan.description;
-    const contents = plan.bin(index);
-    const { vertices } = contents;
-    const count = vertices.length;
-    this.number(contents, await graph.array('rank', vertices));
-
+    const { shape, keep, bins } = plan.description;
+    const count = bins[index].vertices;
     arena.top = 0;
     const markBytes = 8 * Math.ceil(count / 32);
     const fitting = Math.min(threads, 1 + Math.floor(SCRATCH_LIMIT / (17 * count + 2 * COLLECT_BYTES)));
@@ -51,6 +51,12 @@ export class BinLoader {
       levels: arena.take(4 * (Math.min(shape.hops, count) + 1)),
     }));
     const start = arena.top;
+    // Only the estimate for a whole graph is close: in a smaller bin, many edges lead outside.
+    if (expected && count === graph.size) expected(arena.foresee(0.9 * bins[index].bytes));
+
+    const contents = plan.bin(index);
+    const { vertices } = contents;
+    this.number(contents, await graph.array('rank', vertices));
     const [rows, slotOf, bySlot] = [arena.take(4 * count), arena.take(4 * count), arena.take(4 * count)];
     const excluded = arena.takeZeroed(markBytes);
     kernel.attachBin(graph.directed, count, rows, slotOf, bySlot, excluded);

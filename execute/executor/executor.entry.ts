@@ -61,8 +61,10 @@ async function execute(order: BinOrder): Promise<BinOutcome> {
   }
   const { graph, loader } = opened;
   const blocksBefore = graph.blocksRead;
-  const tight = (bytes: number): void => void (bytes > order.roomBytes / 8 && collectGarbage());
-  const bin = await loader.load(order.index, order.threads, tight);
+  const bin = await loader.load(order.index, order.threads, {
+    expected: (fresh) => pool.touch(fresh),
+    dropped: (bytes) => void (bytes > order.roomBytes / 8 && collectGarbage()),
+  });
   largestBin = Math.max(largestBin, bin.bytes);
   const loaded = performance.now();
 

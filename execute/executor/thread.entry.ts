@@ -45,7 +45,8 @@ process.on('beforeExit', () => {
   setImmediate(() => abandon?.(new Error('it returned a promise that never settles.')));
 });
 
-port.on('message', async (order: ThreadOrder) => {
+port.on('message', async (order: ThreadOrder | Int32Array) => {
+  if (order instanceof Int32Array) return touch(order);
   const { bin, control, queue, starts } = order;
   port.unref();
   const endTrace = order.tracePath === undefined ? undefined : trace(order.tracePath);
@@ -69,6 +70,11 @@ port.on('message', async (order: ThreadOrder) => {
   port.ref();
   post({ type: 'idle' });
 });
+
+/** Writes to each page without changing it, since the executor is filling the same memory. */
+function touch(words: Int32Array): void {
+  for (let i = 0; i < words.length; i += 1024) Atomics.or(words, i, 0);
+}
 
 /** Records each subgraph before it is run. The runner is wrapped, so that an untraced bin pays nothing for this. */
 function trace(path: string): () => void {

@@ -32,6 +32,13 @@ export class Arena {
     this.words = new Uint32Array(this.buffer);
   }
 
+  /** The part of the next `bytes` that has never been used. */
+  foresee(bytes: number): Int32Array {
+    const from = Math.ceil(this.touched / 4);
+    this.reserve(Math.floor(bytes));
+    return new Int32Array(this.buffer).subarray(from, this.touched / 4);
+  }
+
   /** Returns the address of `bytes` bytes, aligned for doubles. */
   take(bytes: number): number {
     this.top += -this.top & 7;
