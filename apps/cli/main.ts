@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
-import { InputError, RunError } from 'vicinity';
+import { InputError, RunError, programs } from 'vicinity';
 import { checkOutputs } from './check-outputs.js';
 import { registerCluster } from './commands/cluster.js';
 import { registerGenerate } from './commands/generate.js';
@@ -56,9 +56,16 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 process.stderr.on('error', () => {});
 
 try {
+  await refuseBareProgram(process.argv[2]);
   await cli.parseAsync();
 } catch (error) {
   process.exitCode = report(error);
+}
+
+async function refuseBareProgram(name = 'help'): Promise<void> {
+  if (name === 'help' || name.startsWith('-') || cli.commands.some((command) => command.name() === name)) return;
+  if (/\.[cm]?[jt]s$/.test(name) || (await programs()).some((program) => program.name === name))
+    throw new InputError(`${name} is a program, not a command. Write: vicinity run ${name} <graph>`);
 }
 
 function report(error: unknown): number {

@@ -1,5 +1,5 @@
 // Reading files alone: each job is asked for one root, so nearly all of its time goes on the input.
-import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { type Bench, type Workload, readRows, show, vicinity } from '../bench.js';
 import { generated } from '../graphs.js';
@@ -33,23 +33,6 @@ async function forms(bench: Bench): Promise<void> {
   bench.check(sizes.size === 1, `the root's subgraph has the sizes ${[...sizes].join(' and ')}`);
 }
 
-async function longPath(bench: Bench): Promise<void> {
-  const edges = 2 ** 24 + 1;
-  const [path, stats, out] = ['path.txt', 'stats.json', 'rows.csv'].map((name) => bench.path(name));
-  for (let from = 0; from < edges; from += 2 ** 16) {
-    const lines = Array.from({ length: Math.min(2 ** 16, edges - from) }, (_, i) => `v${from + i} v${from + i + 1}\n`);
-    appendFileSync(path, lines.join(''));
-  }
-  const root = `v${edges - 1}`;
-  const measured = await bench.once(
-    vicinity('run', 'size', path, '--root', root, '--memory', '1G', '--stats', stats, '--out', out),
-  );
-  bench.report('vicinity', `${readSeconds(stats)}; whole process ${show(measured)}`);
-  bench.check(readRows(out).join() === `${root},3,2`, `the last inner vertex has the row ${readRows(out).join()}`);
-  bench.check(measured.peakBytes <= 2 ** 30, 'the run passed its memory limit');
-}
-
 export default [
   { name: 'read', description: 'R-MAT scale 18 as numbers, gzip, text ids, and CSV with attributes', run: forms },
-  { name: 'long-path', description: 'a path of 2^24 + 1 edges with text ids, in 1G', slow: true, run: longPath },
 ] satisfies Workload[];

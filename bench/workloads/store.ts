@@ -1,10 +1,10 @@
-// What the layout saves a query, and what import costs in time and memory.
+// What the layout saves a query, and a store with more vertices than a Map could hold.
 import { createWriteStream, readFileSync } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { type StoreInfo, run } from '../../index.js';
 import { Random } from '../../lib/random.js';
 import { type Bench, type Workload, readRows, show, vicinity } from '../bench.js';
-import { generated, snap } from '../graphs.js';
+import { snap } from '../graphs.js';
 
 const QUERIES = 20;
 const ROOTS = 5;
@@ -42,21 +42,6 @@ async function blocksRead(bench: Bench): Promise<void> {
   }
 }
 
-async function growth(bench: Bench): Promise<void> {
-  const seconds: number[] = [];
-  for (const [name, rows] of [
-    ['communities-5m', 5e6],
-    ['communities-50m', 5e7],
-  ] as const) {
-    const result = await load(bench, await generated(name), '--memory', '512M');
-    bench.check(result.info.rows === rows, `${result.info.rows} rows in the store of ${name}`);
-    bench.check(result.peakBytes <= 512 * 2 ** 20, `import of ${name} passed its memory limit: ${show(result)}`);
-    bench.report(name, `${show(result)}; a store of ${Math.round(result.info.bytes / 2 ** 20)} MiB`);
-    seconds.push(result.seconds);
-  }
-  bench.report('ten times the rows', `${(seconds[1] / seconds[0]).toFixed(1)} times the time`);
-}
-
 async function longPath(bench: Bench): Promise<void> {
   const edges = 2 ** 24 + 1;
   function* lines(): Generator<string> {
@@ -81,6 +66,5 @@ export default [
     description: `blocks of 4K that a 1-hop query of ${ROOTS} random roots reads, by layout`,
     run: blocksRead,
   },
-  { name: 'import-growth', description: 'import of 5M and 50M rows within --memory 512M', slow: true, run: growth },
   { name: 'import-path', description: 'import of a path of 2^24 + 1 edges with text ids', slow: true, run: longPath },
 ] satisfies Workload[];

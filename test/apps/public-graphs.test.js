@@ -45,9 +45,14 @@ for (const [file, feedForward, feedback, biParallel] of [
 
 for (const kind of ['dir', 'undir']) {
   test(`lcc passes the Graphalytics case ${kind}`, async (t) => {
-    const lines = readFileSync(data(`graphalytics/lcc/${kind}-output`), 'utf8').trim().split('\n');
+    const lines = readFileSync(data(`graphalytics/lcc/${kind}-output`), 'utf8')
+      .trim()
+      .split('\n');
     const expected = new Map(lines.map((line) => line.split(' ')));
-    const rows = await run('lcc', data(`graphalytics/lcc/${kind}-input`), { format: 'adjlist', directed: kind === 'dir' }).toArray();
+    const rows = await run('lcc', data(`graphalytics/lcc/${kind}-input`), {
+      format: 'adjlist',
+      directed: kind === 'dir',
+    }).toArray();
     t.is(rows.length, expected.size);
     for (const { id, lcc } of rows) t.true(Math.abs(lcc - Number(expected.get(id))) < 1e-6, id);
   });

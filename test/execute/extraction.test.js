@@ -4,11 +4,20 @@ import { generate, importGraph, info, run } from '../../dist/index.js';
 import { KITE, edgeFile, file, folder } from '../support/files.js';
 
 const range = (count) => Array.from({ length: count }, (_, i) => i);
-const program = (body) => file('program.js', `import { defineProgram } from 'vicinity';\nexport default defineProgram({ run(g) { ${body} } });`);
+const program = (body) =>
+  file(
+    'program.js',
+    `import { defineProgram } from 'vicinity';\nexport default defineProgram({ run(g) { ${body} } });`,
+  );
 
 test('a subgraph is induced', async (t) => {
   const rows = await run('size', edgeFile(KITE)).toArray();
-  t.deepEqual(rows.map(Object.values), [['a', 3, 3], ['b', 3, 3], ['c', 4, 4], ['d', 2, 1]]);
+  t.deepEqual(rows.map(Object.values), [
+    ['a', 3, 3],
+    ['b', 3, 3],
+    ['c', 4, 4],
+    ['d', 2, 1],
+  ]);
 });
 
 test('overlapping subgraphs share a bin that is the size of one', async (t) => {
@@ -30,7 +39,15 @@ test('one root of a large store reads a few blocks', async (t) => {
 });
 
 test('a hub joined to a ring', async (t) => {
-  const rows = await run('triangles', edgeFile(range(10_000).flatMap((i) => [['hub', i], [i, (i + 1) % 10_000]]))).toArray();
+  const rows = await run(
+    'triangles',
+    edgeFile(
+      range(10_000).flatMap((i) => [
+        ['hub', i],
+        [i, (i + 1) % 10_000],
+      ]),
+    ),
+  ).toArray();
   t.deepEqual(rows[0], { id: 'hub', triangles: 10_000 });
   t.true(rows.slice(1).every((row) => row.triangles === 2));
 });
@@ -61,7 +78,10 @@ test('a program cannot change what another subgraph sees', async (t) => {
     try { g.vertexCount = 0; } catch {}
     return row;`);
   const rows = await run(vandal, edgeFile(KITE), { workers: 1 }).toArray();
-  t.deepEqual(rows.map((row) => row.lists), ['12,02,01', '12,02,01', '123,02,01,0', '1,0']);
+  t.deepEqual(
+    rows.map((row) => row.lists),
+    ['12,02,01', '12,02,01', '123,02,01,0', '1,0'],
+  );
 });
 
 test('a subgraph whose lists outgrow the first pages of memory', async (t) => {

@@ -36,21 +36,24 @@ const variant = fc.record({
 });
 
 for (const program of [SENSITIVE, 'ppr', 'lcc']) {
-  test.serial(`${program.split('/').pop()} gives the same bytes for any bins, workers, packing and layout`, async (t) => {
-    const variants = fc.array(variant, { minLength: 3, maxLength: 3 });
-    const property = fc.asyncProperty(randomRows, fc.boolean(), variants, async (rows, directed, chosen) => {
-      const edges = edgeFile(rows);
-      const expected = await bytes(program, edges, { directed });
-      const query = program === 'lcc' ? {} : { hops: 2, direction: program === 'ppr' ? 'out' : 'both' };
-      for (const { layout, slack, ...options } of chosen) {
-        const graph = layout ? join(folder(), 'store') : edges;
-        if (layout) await importGraph(edges, { store: graph, layout, directed, blockSize: '1K' });
-        const binSize = Math.ceil((await plan(graph, { directed, query })).largest[0].bytes * slack);
-        const found = await bytes(program, graph, { ...options, directed, binSize });
-        t.true(found.bins > expected.bins);
-        t.is(found.text, expected.text);
-      }
-    });
-    await fc.assert(property, { seed: 11, numRuns: 2 });
-  });
+  test.serial(
+    `${program.split('/').pop()} gives the same bytes for any bins, workers, packing and layout`,
+    async (t) => {
+      const variants = fc.array(variant, { minLength: 3, maxLength: 3 });
+      const property = fc.asyncProperty(randomRows, fc.boolean(), variants, async (rows, directed, chosen) => {
+        const edges = edgeFile(rows);
+        const expected = await bytes(program, edges, { directed });
+        const query = program === 'lcc' ? {} : { hops: 2, direction: program === 'ppr' ? 'out' : 'both' };
+        for (const { layout, slack, ...options } of chosen) {
+          const graph = layout ? join(folder(), 'store') : edges;
+          if (layout) await importGraph(edges, { store: graph, layout, directed, blockSize: '1K' });
+          const binSize = Math.ceil((await plan(graph, { directed, query })).largest[0].bytes * slack);
+          const found = await bytes(program, graph, { ...options, directed, binSize });
+          t.true(found.bins > expected.bins);
+          t.is(found.text, expected.text);
+        }
+      });
+      await fc.assert(property, { seed: 11, numRuns: 2 });
+    },
+  );
 }

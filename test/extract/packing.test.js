@@ -87,7 +87,9 @@ test('bins are balanced by estimated work', async (t) => {
   await generate('rmat', path, { scale: 11 });
   await withSelection(path, {}, async ({ graph, selection, task }) => {
     const settings = { binSize: 2 ** 30, maxSubgraphs: Infinity, shares: 8 };
-    const work = (await planBins(graph, selection, settings, task.scratchPath('plan'), task)).bins.map((bin) => bin.work);
+    const work = (await planBins(graph, selection, settings, task.scratchPath('plan'), task)).bins.map(
+      (bin) => bin.work,
+    );
     t.is(work.length, 8);
     t.true(Math.max(...work) < (1.15 * work.reduce((sum, share) => sum + share)) / 8);
   });
@@ -96,16 +98,23 @@ test('bins are balanced by estimated work', async (t) => {
 test('plan reports bins, replication and the largest subgraphs', async (t) => {
   const report = await plan(edgeFile(KITE), { maxSubgraphs: 1, packing: 'first-fit' });
   t.like(report, { subgraphs: 4, oversized: 0, replication: 3, largest: [{ id: 'c', vertices: 4 }] });
-  t.deepEqual(report.bins.map((bin) => bin.vertices), [3, 3, 4, 2]);
+  t.deepEqual(
+    report.bins.map((bin) => bin.vertices),
+    [3, 3, 4, 2],
+  );
 });
 
 for (const name of ['email-Enron', 'ca-AstroPh']) {
   needs('data')(`on ${name}, shingles beat first fit, and growing beats shingles`, async (t) => {
-    const lines = gunzipSync(readFileSync(data(`snap/${name}.txt.gz`))).toString().split('\n').filter((line) => /^\d/.test(line));
+    const lines = gunzipSync(readFileSync(data(`snap/${name}.txt.gz`)))
+      .toString()
+      .split('\n')
+      .filter((line) => /^\d/.test(line));
     const shuffled = file('edges.txt', Array.from(new Random(1).permutation(lines.length), (i) => lines[i]).join('\n'));
     const binSize = Math.floor((await plan(shuffled)).bins[0].bytes / 4);
     const bins = {};
-    for (const packing of ['first-fit', 'shingle', 'grow']) bins[packing] = (await plan(shuffled, { binSize, packing })).bins.length;
+    for (const packing of ['first-fit', 'shingle', 'grow'])
+      bins[packing] = (await plan(shuffled, { binSize, packing })).bins.length;
     t.log(bins);
     t.true(bins.shingle < bins['first-fit']);
     t.true(bins.grow <= 0.7 * bins.shingle);

@@ -11,7 +11,12 @@ export class NaiveGraph {
       const [u, v] = pair.map(String);
       for (const w of [u, v]) for (const side of [this.out, this.in]) if (!side.has(w)) side.set(w, new Set());
       if (u === v) continue;
-      for (const [from, to] of directed ? [[u, v]] : [[u, v], [v, u]]) {
+      for (const [from, to] of directed
+        ? [[u, v]]
+        : [
+            [u, v],
+            [v, u],
+          ]) {
         this.out.get(from).add(to);
         this.in.get(to).add(from);
       }
@@ -30,7 +35,8 @@ export class NaiveGraph {
   /** The root, then the others within `hops` in input order. */
   ball(root, hops, direction) {
     let reached = new Set([root]);
-    for (let hop = 0; hop < hops; hop++) reached = new Set([...reached].flatMap((v) => [v, ...this.neighbors(v, direction)]));
+    for (let hop = 0; hop < hops; hop++)
+      reached = new Set([...reached].flatMap((v) => [v, ...this.neighbors(v, direction)]));
     return [root, ...this.vertices.filter((v) => v !== root && reached.has(v))];
   }
 }
@@ -46,7 +52,9 @@ export const randomRows = fc
   )
   .map((parts) =>
     parts
-      .flatMap((rows, part) => rows.map((row, i) => ({ i, row: row.map((v) => (part % 2 ? `v${part}.${v}` : `${100 * part + v}`)) })))
+      .flatMap((rows, part) =>
+        rows.map((row, i) => ({ i, row: row.map((v) => (part % 2 ? `v${part}.${v}` : `${100 * part + v}`)) })),
+      )
       .sort((a, b) => a.i - b.i)
       .map(({ row }) => row),
   );

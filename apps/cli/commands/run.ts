@@ -14,7 +14,7 @@ import { addQueryFlags } from '../query-flags.js';
 import { reportFile } from '../report-file.js';
 import { type Terminal, withTerminal } from '../terminal.js';
 import { count } from '../text.js';
-import { addClusterFlags, prepareRun, warnOfFailures } from './cluster.js';
+import { addClusterFlags, prepareRun, warnOfFailures, warnOfRemoved } from './cluster.js';
 
 interface Flags extends RunOptions, RowFlags {
   param?: Record<string, string>;
@@ -41,6 +41,8 @@ Examples:
     )
     .action((program: string, graph: string[], flags: Flags) =>
       withTerminal(flags, async (terminal) => {
+        if (cli.commands.some((other) => other.name() === program))
+          throw new InputError(`${program} is a command of its own, not a program. See: vicinity ${program} --help`);
         const options = { ...flags, ...terminal.hooks, params: flags.param };
         if (flags.prepare) return prepareRun(program, graph, options, terminal);
         if (flags.removed !== undefined && flags.since === undefined)
@@ -97,11 +99,7 @@ function addParam(text: string, earlier: Record<string, string> = {}): Record<st
 
 function summarize(stats: RunStats, terminal: Terminal): void {
   warnOfFailures(stats, terminal);
-  const { removed = [] } = stats;
-  if (removed.length > 0) {
-    const more = removed.length > 10 ? ', ... (--removed FILE lists them all)' : '';
-    terminal.warn(`${count(removed.length, 'root')} removed: ${removed.slice(0, 10).join(', ')}${more}`);
-  }
+  warnOfRemoved(stats, terminal);
   const resumed = stats.binsResumed > 0 ? ` (${count(stats.binsResumed)} resumed)` : '';
   const work =
     stats.superstepCount === undefined

@@ -17,7 +17,10 @@ test('rows go to stdout, and one line of summary to stderr', async (t) => {
   const written = JSON.parse(readFileSync(stats, 'utf8'));
   t.like(written, { subgraphs: 4, bins: 1, binsResumed: 0, blocksRead: 1 });
   t.true(written.seconds.execute > 0);
-  t.like(await vicinity(['run', 'triangles', kite, '--root', 'd', '--json', '--quiet']), { stdout: '{"id":"d","triangles":0}\n', stderr: '' });
+  t.like(await vicinity(['run', 'triangles', kite, '--root', 'd', '--json', '--quiet']), {
+    stdout: '{"id":"d","triangles":0}\n',
+    stderr: '',
+  });
 });
 
 test("a user's TypeScript runs from any folder, with its parameters and local imports", async (t) => {
@@ -33,7 +36,10 @@ test("a user's TypeScript runs from any folder, with its parameters and local im
       });`,
   });
   t.is((await vicinity(['run', 'loners.ts', kite], { cwd })).stdout, 'id,loners\na,0\nb,0\nc,1\nd,1\n');
-  t.is((await vicinity(['run', 'loners.ts', kite, '--param', 'atMost=1', '--root', 'c'], { cwd })).stdout, 'id,loners\nc,3\n');
+  t.is(
+    (await vicinity(['run', 'loners.ts', kite, '--param', 'atMost=1', '--root', 'c'], { cwd })).stdout,
+    'id,loners\nc,3\n',
+  );
 });
 
 test("a program that throws is reported with the root and the user's line, and leaves no output", async (t) => {
@@ -75,6 +81,18 @@ for (const [title, args, message] of [
   });
 }
 
+test('a program taken for a command, or a command for a program, is pointed to its place', async (t) => {
+  for (const [args, hint] of [
+    [['pagerank', kite], /vicinity run pagerank/],
+    [['mine.ts', kite], /vicinity run mine\.ts/],
+    [['run', 'partition', kite], /vicinity partition --help/],
+  ]) {
+    const { code, stderr } = await vicinity(args);
+    t.is(code, 2);
+    t.regex(stderr, hint);
+  }
+});
+
 test('a memory limit that is too low names one that works', async (t) => {
   const refused = await vicinity(['run', 'size', kite, '--memory', '10M']);
   t.is(refused.code, 2);
@@ -87,7 +105,11 @@ test('a closed pipe ends the command quietly, and leaves no scratch file', (t) =
   const command = `"${process.execPath}" "${CLI}"`;
   execSync(`${command} generate communities --vertices 50000 --rows 100000 --out g.txt --quiet`, { cwd });
   const script = `set -o pipefail; ${command} run lcc g.txt --quiet | head -1`;
-  const { status, stdout, stderr } = spawnSync('bash', ['-c', script], { cwd, encoding: 'utf8', env: { ...process.env, TMPDIR: scratch } });
+  const { status, stdout, stderr } = spawnSync('bash', ['-c', script], {
+    cwd,
+    encoding: 'utf8',
+    env: { ...process.env, TMPDIR: scratch },
+  });
   t.deepEqual([status, stdout, stderr], [0, 'id,degree,lcc\n', '']);
   t.deepEqual(readdirSync(scratch), []);
 });
@@ -105,12 +127,16 @@ needs('script')('a terminal gets a progress bar with the time left', (t) => {
 });
 
 test('programs lists parameters and columns', async (t) => {
-  t.regex((await vicinity(['programs'])).stdout, /ppr .*\n +columns: rank, candidate, score\n +params: +top=10 damping=0.85/);
+  t.regex(
+    (await vicinity(['programs'])).stdout,
+    /ppr .*\n +columns: rank, candidate, score\n +params: +top=10 damping=0.85/,
+  );
 });
 
 test('plan shows bins, fill, replication and the largest subgraphs', async (t) => {
   const { stdout } = await vicinity(['plan', kite, '--bin-size', '150']);
-  for (const part of [/3 subgraphs in \d bins/, /fill/, /Replication/, /\nc +4 +\d+ B +oversized/]) t.regex(stdout, part);
+  for (const part of [/3 subgraphs in \d bins/, /fill/, /Replication/, /\nc +4 +\d+ B +oversized/])
+    t.regex(stdout, part);
 });
 
 test('generate is seeded, and keeps to its settings', async (t) => {
@@ -121,7 +147,22 @@ test('generate is seeded, and keeps to its settings', async (t) => {
   t.notDeepEqual(await rows('rmat', '--scale', 8, '--edge-factor', 4, '--seed', 2), first);
 
   const out = join(folder(), 'cliques.txt');
-  await vicinity(['generate', 'communities', '--vertices', 50, '--rows', 5000, '--inside', 1, '--min-size', 5, '--max-size', 5, '-o', out]);
+  await vicinity([
+    'generate',
+    'communities',
+    '--vertices',
+    50,
+    '--rows',
+    5000,
+    '--inside',
+    1,
+    '--min-size',
+    5,
+    '--max-size',
+    5,
+    '-o',
+    out,
+  ]);
   t.true(existsSync(out));
   t.regex((await vicinity(['run', 'size', out, '--hops', 9])).stdout, /^id,vertices,edges\n(\d+,5,10\n){50}$/);
 });

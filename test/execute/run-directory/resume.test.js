@@ -150,7 +150,7 @@ test.serial('subgraphs that were skipped as oversized are run once the bins may 
 test.serial('a memory limit that cannot hold a stored bin is refused with one that can', async (t) => {
   const path = edgeFile(Array.from({ length: 200_000 }, (_, v) => [v, v + 1]));
   const { directory } = await prepare('size', path, { workDir: folder(), binSize: '1G' });
-  const { message } = await t.throwsAsync(executeBin(directory, 0, { memory: '160M', workers: 1 }), {
+  const { message } = await t.throwsAsync(executeBin(directory, 0, { memory: '162M', workers: 1 }), {
     instanceOf: InputError,
   });
   const [, memory] = /cannot hold\. Pass at least --memory (\w+)/.exec(message);
