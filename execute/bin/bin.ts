@@ -12,12 +12,20 @@ export const PIECE_LENGTH = 2 ** 13;
 /** The kernel's `collect` stops once it has written this many bytes. */
 export const COLLECT_BYTES = 2 ** 16;
 
+/** The most vertices whose lists are built by way of a bit matrix. A larger one would miss the CPU cache. */
+export const MATRIX_VERTICES = 2048;
+
+export function matrixBytes(vertices: number): number {
+  return 8 * vertices * ((vertices + 63) >>> 6);
+}
+
 /** The addresses of one thread's working arrays. */
 export interface Scratch {
   marks: number;
   members: number;
   ordered: number;
   spare: number;
+  matrix: number;
   levels: number;
 }
 

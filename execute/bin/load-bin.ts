@@ -7,7 +7,15 @@ import { filterEdges } from '../../lib/graph/filter-edges.js';
 import type { Graph, Lists } from '../../lib/graph/graph.js';
 import { Arena } from '../kernel/arena.js';
 import { startKernel } from '../kernel/kernel.js';
-import { type Bin, COLLECT_BYTES, type ColumnPlace, PIECE_LENGTH, type Scratch } from './bin.js';
+import {
+  type Bin,
+  COLLECT_BYTES,
+  type ColumnPlace,
+  MATRIX_VERTICES,
+  PIECE_LENGTH,
+  type Scratch,
+  matrixBytes,
+} from './bin.js';
 
 /** The most memory that goes to the scratch of threads beyond the first. It is address space, mostly untouched. */
 const SCRATCH_LIMIT = 2 ** 29;
@@ -42,12 +50,16 @@ export class BinLoader {
     const count = bins[index].vertices;
     arena.top = 0;
     const markBytes = 8 * Math.ceil(count / 32);
-    const fitting = Math.min(threads, 1 + Math.floor(SCRATCH_LIMIT / (17 * count + 2 * COLLECT_BYTES)));
+    const fitting = Math.min(
+      threads,
+      1 + Math.floor(SCRATCH_LIMIT / (17 * count + 2 * COLLECT_BYTES + matrixBytes(MATRIX_VERTICES))),
+    );
     const scratch = Array.from({ length: fitting }, (): Scratch => ({
       marks: arena.takeZeroed(markBytes),
       members: arena.take(4 * count),
       ordered: arena.take(4 * count),
       spare: arena.take(4 * count + COLLECT_BYTES + 16),
+      matrix: arena.take(matrixBytes(Math.min(count, MATRIX_VERTICES))),
       levels: arena.take(4 * (Math.min(shape.hops, count) + 1)),
     }));
     const start = arena.top;

@@ -1,6 +1,6 @@
 import { Arena } from '../kernel/arena.js';
 import { type Kernel, startKernel } from '../kernel/kernel.js';
-import { COLLECT_BYTES } from './bin.js';
+import { type Bin, COLLECT_BYTES, MATRIX_VERTICES, type Scratch, matrixBytes } from './bin.js';
 
 const CLAIM_STEP = 2 ** 16;
 
@@ -28,33 +28,55 @@ export class LocalLists {
   private entries = 0;
   private directed = false;
 
-  /** Builds the lists from the records that `source`, whose members are ordered, writes at `spare`. */
-  build(source: Kernel, binWords: Uint32Array, spare: number, binSize: number, count: number, directed: boolean): void {
-    const { arena } = this;
-    // The memory starts with a local number for each of the bin's vertices.
-    const records = (arena.top = 4 * binSize);
-    for (let bytes = COLLECT_BYTES; bytes >= COLLECT_BYTES;) {
-      bytes = source.collect(COLLECT_BYTES);
-      const at = this.take(bytes) >>> 2;
-      const { words } = arena;
-      if (bytes > 1024) words.set(binWords.subarray(spare, spare + (bytes >>> 2)), at);
-      else for (let i = 0; i < bytes >>> 2; i++) words[at + i] = binWords[spare + i];
-    }
-    const end = arena.top;
-    this.entries = (end - records - 8 * count) / 2;
-    const offsets = this.take(4 * (3 * count + 1));
-    const targets = this.take(4 * this.entries);
-    this.kernel.buildLists(directed, count, records, end, 0, offsets, targets);
-    this.built.offsets = offsets >>> 2;
-    this.built.targets = targets >>> 2;
+  /** Builds the lists of the `count` members that `source` has ordered. */
+  build(source: Kernel, binWords: Uint32Array, scratch: Scratch, bin: Bin, count: number): void {
     this.count = count;
-    this.directed = directed;
-    if (directed) this.selected = [undefined, undefined, undefined, undefined];
+    this.directed = bin.directed;
+    if (bin.directed) this.selected = [undefined, undefined, undefined, undefined];
+    if (bin.directed || count > MATRIX_VERTICES) this.buildByScatter(source, binWords, scratch, bin.vertexCount);
+    else this.buildByMatrix(source, binWords, scratch);
   }
 
   /** The lists that follow OUT, IN or BOTH. */
   place(direction: number): ListPlace {
     return this.directed ? (this.selected[direction] ??= this.select(direction)) : this.built;
+  }
+
+  private buildByScatter(source: Kernel, binWords: Uint32Array, { spare }: Scratch, binSize: number): void {
+    const { arena, count } = this;
+    // The memory starts with a local number for each of the bin's vertices.
+    const records = (arena.top = 4 * binSize);
+    for (let bytes = COLLECT_BYTES; bytes >= COLLECT_BYTES;) {
+      this.copy(binWords, spare, (bytes = source.collect(COLLECT_BYTES)));
+    }
+    const end = arena.top;
+    this.entries = (end - records - 8 * count) / 2;
+    const { offsets, targets } = this.takeLists(3 * count + 1);
+    this.kernel.buildLists(this.directed, count, records, end, 0, 4 * offsets, 4 * targets);
+  }
+
+  private buildByMatrix(source: Kernel, binWords: Uint32Array, { matrix }: Scratch): void {
+    const { count } = this;
+    this.entries = 2 * source.fillMatrix(matrix);
+    this.arena.top = 0;
+    this.copy(binWords, matrix, matrixBytes(count));
+    const { offsets, targets } = this.takeLists(count + 1);
+    this.kernel.readMatrix(count, 0, 4 * offsets, 4 * targets);
+  }
+
+  /** Appends some of the bin's memory to the thread's. */
+  private copy(binWords: Uint32Array, address: number, bytes: number): void {
+    const from = address >>> 2;
+    const to = this.take(bytes) >>> 2;
+    const { words } = this.arena;
+    if (bytes > 1024) words.set(binWords.subarray(from, from + (bytes >>> 2)), to);
+    else for (let i = 0; i < bytes >>> 2; i++) words[to + i] = binWords[from + i];
+  }
+
+  private takeLists(offsetWords: number): ListPlace {
+    this.built.offsets = this.take(4 * offsetWords) >>> 2;
+    this.built.targets = this.take(4 * this.entries) >>> 2;
+    return this.built;
   }
 
   private select(direction: number): ListPlace {

@@ -231,7 +231,7 @@ export class SubgraphView implements Subgraph {
     const { lists, kernel, words, scratch, bin } = this.#parts;
     if (!this.#isBuilt) {
       this.#order();
-      lists.build(kernel, words, scratch.spare >>> 2, bin.vertexCount, this.#count, bin.directed);
+      lists.build(kernel, words, scratch, bin, this.#count);
       this.#isBuilt = true;
     }
     return lists.place(direction);

@@ -143,11 +143,11 @@ function halt(): void {
 
 function flush(control: Int32Array, batch: number, reached: number): void {
   control[SUBGRAPH] = -1;
-  const chunk = encoder.finish();
-  post({ type: 'chunk', batch, chunk, subgraphs: reached - reported }, [chunk.bytes.buffer]);
+  // The chunk is copied. Once a thread has transferred any buffer, V8 checks for that at each use of a typed array.
+  post({ type: 'chunk', batch, chunk: encoder.finish(), subgraphs: reached - reported });
   reported = reached;
 }
 
-function post(message: FromThread, transfer?: ArrayBuffer[]): void {
-  port.postMessage(message, transfer);
+function post(message: FromThread): void {
+  port.postMessage(message);
 }

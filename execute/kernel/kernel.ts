@@ -13,6 +13,8 @@ export interface Kernel {
   countedArcs(): number;
   order(rootCount: number): void;
   collect(enough: number): number;
+  fillMatrix(matrix: number): number;
+  readMatrix(count: number, matrix: number, offsets: number, lists: number): void;
   buildLists(
     directed: boolean,
     count: number,

@@ -1,5 +1,5 @@
 /*
- * The half of the kernel that works inside a bin's shared memory. This is AssemblyScript.
+ * The part of the kernel that works inside a bin's shared memory. This is AssemblyScript.
  *
  * A bin numbers its vertices by roughly falling degree. A vertex's half list is its neighbors of lower number, so the
  * half lists of a subgraph's members hold each of its edges once, and none of them is long. A row is
@@ -11,26 +11,25 @@
  */
 import { get, set } from './words';
 
-const HEADER: usize = 12;
-const WORD: usize = 12;
+export const HEADER: usize = 12;
+export const WORD: usize = 12;
 /** In bytes of a list of vertices. */
-const AHEAD: usize = 128;
+export const AHEAD: usize = 128;
 const EVEN: u64 = 0x5555555555555555;
 
-let directed = false;
-let vertexCount: u32 = 0;
-let rows: usize = 0;
-let slotOf: usize = 0;
-let bySlot: usize = 0;
+export let directed = false;
+export let vertexCount: u32 = 0;
+export let rows: usize = 0;
+export let slotOf: usize = 0;
+export let bySlot: usize = 0;
 let excluded: usize = 0;
 
-let marks: usize = 0;
-let members: usize = 0;
-let ordered: usize = 0;
-let spare: usize = 0;
-let memberCount: u32 = 0;
+export let marks: usize = 0;
+export let members: usize = 0;
+export let ordered: usize = 0;
+export let spare: usize = 0;
+export let memberCount: u32 = 0;
 let arcCount: u64 = 0;
-let nextToCollect: u32 = 0;
 /** Exported so that the loads which set it are not optimized away. */
 export let touched: u32 = 0;
 
@@ -68,11 +67,11 @@ function bitsOf(v: u32, direction: u32, wide: bool): u64 {
 }
 
 /** One bit for each vertex that a mask names. */
-function verticesIn(mask: u64, wide: bool): u64 {
+export function verticesIn(mask: u64, wide: bool): u64 {
   return wide ? (mask | (mask >> 1)) & EVEN : mask;
 }
 
-function vertexAt(word: usize, bit: u32, wide: bool): u32 {
+export function vertexAt(word: usize, bit: u32, wide: bool): u32 {
   return wide ? ((<u32>word) << 2) + (bit >> 1) : ((<u32>word) << 3) + bit;
 }
 
@@ -81,7 +80,7 @@ function mark(bits: usize, v: u32, direction: u32, wide: bool): void {
   store<u64>(at, load<u64>(at) | bitsOf(v, direction, wide));
 }
 
-function isMarked(bits: usize, v: u32, wide: bool): u32 {
+export function isMarked(bits: usize, v: u32, wide: bool): u32 {
   return (<u32>(load<u64>(bits + wordOf(v, wide)) >> (<u64>(wide ? v << 1 : v)))) & 1;
 }
 
@@ -181,7 +180,7 @@ export function expand(root: u32, hops: u32, follow: u32, levels: usize): u32 {
  * Touches the rows of up to AHEAD vertices. These loads do not wait on each other, so their cache misses overlap,
  * which they cannot do between the loops that then read each row. WebAssembly has no prefetch instruction.
  */
-function touchRows(from: usize, last: usize): void {
+export function touchRows(from: usize, last: usize): void {
   let sum: u32 = 0;
   for (const end = min(last, from + AHEAD); from < end; from += 4) {
     const row = <usize>get(rows, load<u32>(from));
@@ -190,7 +189,7 @@ function touchRows(from: usize, last: usize): void {
   touched = sum;
 }
 
-function entryInside(seen: usize, entry: u32, wide: bool): u32 {
+export function entryInside(seen: usize, entry: u32, wide: bool): u32 {
   return wide
     ? (load<u8>(seen + (entry >> 4)) >> ((entry >> 1) & 6)) & entry & 3
     : (load<u32>(seen + ((entry >> 7) << 2)) >> (entry >> 2)) & 1;
@@ -241,88 +240,4 @@ export function countPairs(): f64 {
 /** The arcs that the last `countPairs` met. */
 export function countedArcs(): f64 {
   return <f64>arcCount;
-}
-
-/** Fills `ordered` with the members: the roots, then the rest in input order. */
-export function order(rootCount: u32): void {
-  const length = memberCount - rootCount;
-  const target = ordered + ((<usize>rootCount) << 2);
-  for (let i: u32 = 0; i < rootCount; i++) set(ordered, i, get(members, i));
-  let keys = target;
-  if (length <= 48) {
-    for (let i: u32 = 0; i < length; i++) {
-      const key = get(slotOf, get(members, rootCount + i));
-      let j = i;
-      for (; j > 0 && get(keys, j - 1) > key; j--) set(keys, j, get(keys, j - 1));
-      set(keys, j, key);
-    }
-  } else {
-    for (let i: u32 = 0; i < length; i++) set(keys, i, get(slotOf, get(members, rootCount + i)));
-    const starts = spare;
-    let other = spare + 1024;
-    for (let shift: u32 = 0; shift < 32 - clz(vertexCount); shift += 8) {
-      for (let digit: u32 = 0; digit < 128; digit++) store<u64>(starts + ((<usize>digit) << 3), 0);
-      for (let i: u32 = 0; i < length; i++) {
-        const digit = (get(keys, i) >> shift) & 255;
-        set(starts, digit, get(starts, digit) + 1);
-      }
-      for (let digit: u32 = 0, sum: u32 = 0; digit < 256; digit++) {
-        const size = get(starts, digit);
-        set(starts, digit, sum);
-        sum += size;
-      }
-      for (let i: u32 = 0; i < length; i++) {
-        const key = get(keys, i);
-        const place = get(starts, (key >> shift) & 255);
-        set(starts, (key >> shift) & 255, place + 1);
-        set(other, place, key);
-      }
-      const filled = other;
-      other = keys;
-      keys = filled;
-    }
-  }
-  for (let i: u32 = 0; i < length; i++) set(target, i, get(bySlot, get(keys, i)));
-  nextToCollect = 0;
-}
-
-function collectSome(enough: usize, wide: bool): usize {
-  const seen = marks;
-  let out = spare;
-  let i = nextToCollect;
-  for (; i < memberCount && out - spare < enough; i++) {
-    const member = ordered + ((<usize>i) << 2);
-    if (((member - ordered) & (AHEAD - 1)) == 0)
-      inline.always(touchRows(member, ordered + ((<usize>memberCount) << 2)));
-    const v = load<u32>(member);
-    const row = <usize>get(rows, v);
-    const head = out;
-    out += 8;
-    let at = row + HEADER;
-    for (const end = at + load<u32>(row); at < end; at += WORD) {
-      const word = <usize>load<u32>(at);
-      const inside = load<u64>(at, 4) & load<u64>(seen + word);
-      for (let left = verticesIn(inside, wide); left != 0; left &= left - 1, out += 4) {
-        const bit = ctz(left);
-        store<u32>(out, (vertexAt(word, <u32>bit, wide) << 2) | (wide ? (<u32>(inside >> bit)) & 3 : 3));
-      }
-    }
-    for (const end = at + load<u32>(row, 4); at < end; at += 4) {
-      const entry = load<u32>(at);
-      store<u32>(out, entry);
-      out += (<usize>isMarked(seen, entry >> 2, wide)) << 2;
-    }
-    store<u32>(head, v);
-    store<u32>(head, <u32>(out - head - 8), 4);
-  }
-  nextToCollect = i;
-  return out - spare;
-}
-
-/**
- * Writes records to `spare` for the next members in order, until it holds `enough` bytes, and returns their size: 0
- * at the end. A record is a vertex, a size in bytes, and the entries of its half list that stay inside the subgraph.
- */
-export function collect(enough: usize): u32 {
-  return <u32>(directed ? inline.always(collectSome(enough, true)) : inline.always(collectSome(enough, false)));
 }

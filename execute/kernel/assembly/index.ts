@@ -1,14 +1,3 @@
-export {
-  adopt,
-  attachBin,
-  attachScratch,
-  collect,
-  countPairs,
-  countedArcs,
-  exclude,
-  expand,
-  order,
-  packRow,
-  touched,
-} from './bin';
-export { buildLists, selectLists } from './local';
+export { adopt, attachBin, attachScratch, countPairs, countedArcs, exclude, expand, packRow, touched } from './bin';
+export { collect, fillMatrix, order } from './extract';
+export { buildLists, readMatrix, selectLists } from './local';

@@ -1,6 +1,7 @@
 /*
- * The half of the kernel that works in a thread's own memory. It turns the records from `collect` into one
- * subgraph's sorted adjacency lists, by scattering them three times and never comparing.
+ * The part of the kernel that works in a thread's own memory. It turns the records from `collect` into one
+ * subgraph's sorted adjacency lists, by scattering them three times and never comparing, or reads them off a bit
+ * matrix.
  */
 import { get, set } from './words';
 
@@ -90,6 +91,18 @@ export function buildLists(
 ): void {
   if (directed) inline.always(link(count, records, end, localOf, offsets, lists, true));
   else inline.always(link(count, records, end, localOf, offsets, lists, false));
+}
+
+/** Writes the `count + 1` offsets and the lists of a matrix from `fillMatrix`. */
+export function readMatrix(count: u32, matrix: usize, offsets: usize, lists: usize): void {
+  let out = lists;
+  for (let u: u32 = 0, at = matrix; u < count; u++) {
+    set(offsets, u, <u32>((out - lists) >> 2));
+    for (let first: u32 = 0; first < count; first += 64, at += 8) {
+      for (let left = load<u64>(at); left != 0; left &= left - 1, out += 4) store<u32>(out, first + <u32>ctz(left));
+    }
+  }
+  set(offsets, count, <u32>((out - lists) >> 2));
 }
 
 /** From directed entries, copies the vertices that lie in a direction. May write one word past those it keeps. */

@@ -35,7 +35,7 @@ test.serial('state that cannot fit is refused with a limit that does', async (t)
   const state = JSON.stringify(Object.fromEntries(Array.from({ length: 500 }, (_, i) => [`x${i}`, 0])));
   const program = vertexProgram(`state: ${state}, columns: ['x0'], compute(v) { v.halt(); }`);
   const args = ['run', program, edgeFile(Array.from({ length: 10_000 }, (_, i) => [i, -i - 1])), '--memory'];
-  const { code, stderr } = await vicinity([...args, '160M']);
+  const { code, stderr } = await vicinity([...args, '170M']);
   t.is(code, 2);
   t.is((await vicinity([...args, /at least --memory (\d+M)/.exec(stderr)[1]])).code, 0);
 });
