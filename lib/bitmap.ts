@@ -1,30 +1,17 @@
-import { createRequire } from 'node:module';
-import type { RoaringBitmap32 } from 'roaring';
-import { RunError, messageOf } from './errors.js';
+import { type Bitmap, nativeRoaring, portableRoaring } from './roaring.js';
 
-/** A roaring bitmap. It marks membership between steps; inner loops use typed arrays, which are ten times quicker. */
-export type Bitmap = RoaringBitmap32;
+export type { Bitmap };
 
-let loaded: typeof RoaringBitmap32 | undefined;
+let Roaring: (new () => Bitmap) | undefined;
 
-function roaring(): typeof RoaringBitmap32 {
-  try {
-    return (loaded ??= (createRequire(import.meta.url)('roaring') as typeof import('roaring')).RoaringBitmap32);
-  } catch (error) {
-    throw new RunError(
-      'The roaring package did not load. It needs its install script, which --ignore-scripts leaves out: ' +
-        `run "npm rebuild roaring". (${messageOf(error).split('\n')[0]})`,
-    );
-  }
-}
-
-export function bitmapOf(values?: Iterable<number>): Bitmap {
-  return values ? new (roaring())(values) : new (roaring())();
+export function bitmapOf(values?: Uint32Array): Bitmap {
+  const bitmap = new (Roaring ??= nativeRoaring() ?? portableRoaring())();
+  return values ? bitmap.addMany(values) : bitmap;
 }
 
 /** The numbers below `count`. */
 export function bitmapBelow(count: number): Bitmap {
-  return roaring().fromRange(0, count);
+  return bitmapOf().flipRange(0, count);
 }
 
 export function encodeBitmap(bitmap: Bitmap): Uint8Array {
@@ -33,7 +20,7 @@ export function encodeBitmap(bitmap: Bitmap): Uint8Array {
 }
 
 export function decodeBitmap(bytes: Uint8Array): Bitmap {
-  return roaring().deserialize(bytes, 'portable');
+  return bitmapOf().deserialize(bytes, 'portable');
 }
 
 /** One bit for each number below `limit`: the form for inner loops. Test it with `(bits[i >>> 5] >>> i) & 1`. */

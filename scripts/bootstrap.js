@@ -7,6 +7,7 @@ const cwd = fileURLToPath(new URL('..', import.meta.url));
 if (existsSync(`${cwd}/node_modules/esbuild`)) {
   execFileSync(process.execPath, ['scripts/build.js'], { cwd, stdio: 'inherit' });
 } else {
-  // Installing ends with the package's own prepare script, which builds.
-  execSync('npm ci --include=dev', { cwd, stdio: 'inherit' });
+  // Installing ends with the package's own prepare script, which builds. With ROCKSDB set, that package's install script
+  // keeps its prebuilt binary, and does not spend half an hour compiling what mend-rocksdb.js makes needless.
+  execSync('npm ci --include=dev', { cwd, stdio: 'inherit', env: { ...process.env, ROCKSDB: 'prebuilt' } });
 }

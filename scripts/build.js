@@ -7,12 +7,14 @@ import { build } from 'esbuild';
 import { buildPages } from './build-pages.js';
 import { compileKernel } from './compile-kernel.js';
 import { lazyPackages } from './lazy-packages.js';
+import { mendRocksdb } from './mend-rocksdb.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const kernel = await compileKernel();
 rmSync('dist', { recursive: true, force: true });
 mkdirSync('dist/execute/kernel', { recursive: true });
 writeFileSync('dist/execute/kernel/kernel.wasm', kernel);
+mendRocksdb('dist/rocksdb');
 
 const COMMAND = join('apps', 'cli', 'main.ts');
 const sources = ['lib', 'extract', 'execute', 'apps', 'bench']

@@ -62,7 +62,8 @@ async function meet(walker: Walker, from: number, to: number, follow: number): P
     const [ball, other] = forward ? [ahead, behind] : [behind, ahead];
     const found = await ball.beyond();
     if (found.intersects(other.members)) {
-      const middle = found.andInPlace(other.members).toUint32Array();
+      found.andInPlace(other.members);
+      const middle = found.toUint32Array();
       return { ahead, behind, middle, length: ahead.radius + behind.radius + 1, hop: ahead.radius + (forward ? 1 : 0) };
     }
     await ball.grow(found);

@@ -32,7 +32,8 @@ export async function matchVertices(predicate: Predicate, graph: Graph, task: Ta
     passing.addMany(pick(vertexAt, positions));
     await task.pause();
   }
-  return graph.vertexCount < graph.size ? passing.andInPlace(graph.vertices()) : passing;
+  if (graph.vertexCount < graph.size) passing.andInPlace(graph.vertices());
+  return passing;
 }
 
 /** Those of `vertices` that pass a vertex predicate, in rising position. Reads only the pages that describe them. */

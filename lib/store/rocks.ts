@@ -1,5 +1,7 @@
+import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { setTimeout } from 'node:timers/promises';
+import { distPath } from '../dist-path.js';
 import { DamageError, InputError, RunError, explainWriteError, messageOf } from '../errors.js';
 import { KB, MB } from '../sizes.js';
 import { checkProperties, checkTables } from './check-table-files.js';
@@ -138,12 +140,19 @@ export class Rocks {
 }
 
 function createLevel(path: string): Level {
+  // The package's own binary for this platform aborts on Node 22 and later, so its loader is pointed at the mended copy.
+  const glibcX64 = process.platform === 'linux' && process.arch === 'x64' && !existsSync('/etc/alpine-release');
+  const mended = glibcX64 && !process.env.ROCKSDB_PREBUILD;
+  if (mended) process.env.ROCKSDB_PREBUILD = distPath('rocksdb');
   try {
     return (createRequire(import.meta.url)('rocksdb') as (path: string) => Level)(path);
   } catch (error) {
     throw new RunError(
-      `The rocksdb package did not load: run "npm rebuild rocksdb". (${messageOf(error).trim().split('\n')[0]})`,
+      'The rocksdb package did not load. Compile it with "npm explore rocksdb -- npm run install". ' +
+        `(${messageOf(error).trim().split('\n')[0]})`,
     );
+  } finally {
+    if (mended) delete process.env.ROCKSDB_PREBUILD;
   }
 }
 

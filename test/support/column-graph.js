@@ -44,7 +44,7 @@ export function columnGraph({ vertices, edges = [], types = {}, directed = false
     edgeColumns: columns(edges, types.edge),
     vertices() {
       touched.push('vertices');
-      return bitmapOf(live);
+      return bitmapOf(Uint32Array.from(live));
     },
     async array(name, indexes) {
       if (!indexes) touched.push(name);

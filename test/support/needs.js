@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
 import test from 'ava';
+import { nativeRoaring } from '../../dist/lib/roaring.js';
 
 const DATA = resolve(process.env.VICINITY_DATA ?? join(import.meta.dirname, '../../../shared/data'));
 
@@ -16,12 +17,14 @@ export function which(command) {
     .find((path) => existsSync(path));
 }
 
+const FINDERS = { data: () => existsSync(DATA), roaring: nativeRoaring };
+
 /**
- * Declares tests that need `'data'` (the public graphs) or commands on PATH. Where one is missing, each test is listed
- * as skipped; in CI it fails. The result is called like ava's `test`, and has `.serial` too.
+ * Declares tests that need `'data'` (the public graphs), the `'roaring'` addon or commands on PATH. Where one is missing,
+ * each test is listed as skipped; in CI it fails. The result is called like ava's `test`, and has `.serial` too.
  */
 export function needs(...parts) {
-  const missing = parts.filter((part) => !(part === 'data' ? existsSync(DATA) : which(part)));
+  const missing = parts.filter((part) => !(FINDERS[part] ?? which)(part));
   if (missing.length === 0) return test;
   const reason = `needs ${missing.join(' and ')}`;
   const declare = (title) =>

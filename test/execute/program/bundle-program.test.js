@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import test from 'ava';
 import { run } from '../../../dist/index.js';
 import { KITE, edgeFile, folder } from '../../support/files.js';
+import { needs } from '../../support/needs.js';
 
 const INSTALLED = join(import.meta.dirname, '../../../node_modules');
 
@@ -31,7 +32,7 @@ test.serial("graphology's library runs in a program, from the user's own copy ou
   t.deepEqual(await runIn(project, { directed: true }), [{ id: 'c', parts, strong: 2 }]);
 });
 
-test.serial('packages and local files find the data beside them, and native addons load', async (t) => {
+needs('roaring').serial('packages and local files find the data beside them, and native addons load', async (t) => {
   const readBeside = "readFileSync(new URL('data.txt', import.meta.url), 'utf8')";
   const project = folder({
     'node_modules/old/index.js': "module.exports = Object.assign({}, { old: require('inner') });",
