@@ -36,6 +36,11 @@ interface PartitionResponse {
   })[];
 }
 
+interface RequestQueue {
+  pending: unknown[];
+  scheduleCheckPendingRequests: (this: RequestQueue) => void;
+}
+
 function loadKafkaJS(): typeof KafkaJS {
   const require = createRequire(import.meta.url);
   const kafkajs = require('kafkajs') as typeof KafkaJS;
@@ -49,11 +54,20 @@ function loadKafkaJS(): typeof KafkaJS {
   codecs[types.Snappy] = () => (require('kafkajs-snappy') as () => unknown)();
   codecs[types.LZ4] = reader('lz4js');
   codecs[types.ZSTD] = reader('fzstd');
+
+  // kafkajs 2.2.4 looks at an empty queue of requests every millisecond, on a negative timer that newer Node warns of.
+  const { prototype } = require('kafkajs/src/network/requestQueue/index.js') as { prototype: RequestQueue };
+  const schedule = prototype.scheduleCheckPendingRequests;
+  prototype.scheduleCheckPendingRequests = function () {
+    if (this.pending.length > 0) schedule.call(this);
+  };
   return kafkajs;
 }
 
+let loaded: typeof KafkaJS | undefined;
+
 export class KafkaClient implements Consumer {
-  private readonly kafkajs = loadKafkaJS();
+  private readonly kafkajs = (loaded ??= loadKafkaJS());
   private readonly kafka: KafkaJS.Kafka;
   private cluster?: Promise<KafkaJS.Cluster>;
   private producer?: KafkaJS.Producer;
