@@ -34,7 +34,8 @@ export const wrong = () => run('lcc', 'kite.txt', { hops: 'two' });`,
  * @returns {string}
  */
 function run(cwd, command, ...args) {
-  return execFileSync(command, args, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] });
+  const env = { ...process.env, ROCKSDB: 'prebuilt' };
+  return execFileSync(command, args, { cwd, env, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] });
 }
 
 /** @returns {string} */
