@@ -55,7 +55,7 @@ for (const way of process.argv.length > 2 ? process.argv.slice(2) : ['pack', 'gi
     home,
     'npm',
     'install',
-    way === 'git' ? `git+${pathToFileURL(ROOT).href}` : pack(),
+    ...(way === 'git' ? ['--allow-git=root', `git+${pathToFileURL(ROOT).href}`] : [pack()]),
     'typescript@5',
     '@types/node@20',
   );
