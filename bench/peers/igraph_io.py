@@ -1,4 +1,9 @@
 """Reading and writing for the igraph peers, by igraph's quickest route: its C reader for integer edge lists."""
+import sys
+
+# igraph loads its drawing libraries where they are installed, which takes half a second that is no part of the job.
+sys.modules.update(dict.fromkeys(["matplotlib", "plotly", "cairo", "cairocffi"]))
+
 import igraph
 
 
