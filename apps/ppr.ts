@@ -41,15 +41,17 @@ export default defineProgram({
   },
 });
 
-/** Sums `values` over each vertex's list. */
+/** Sums `values` over each vertex's list, four at a time so that additions do not wait on each other. */
 function gather({ offsets, targets }: Adjacency, values: Float64Array, sums: Float64Array): void {
   for (let v = 0, i = 0; v < sums.length; v++) {
+    const end = offsets[v + 1] | 0;
     let sum = 0;
-    for (const end = offsets[v + 1]; i < end; i++) sum += values[targets[i]];
+    for (; i + 3 < end; i += 4)
+      sum += values[targets[i]] + values[targets[i + 1]] + (values[targets[i + 2]] + values[targets[i + 3]]);
+    for (; i < end; i++) sum += values[targets[i]];
     sums[v] = sum;
   }
 }
-
 /** Both solvers stop once the L1 residual is at most `residual` times the sum of the scores. */
 function iterate(g: Subgraph, damping: number, residual: number): Float64Array {
   const [scores, shares, arriving] = [0, 1, 2].map(() => new Float64Array(g.vertexCount));
