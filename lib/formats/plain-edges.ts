@@ -1,5 +1,6 @@
 import type { EdgeTableWriter } from '../graph/edge-table.js';
-import { DIRECT_LIMIT, IdBatch, type IdTable } from '../ids/id-table.js';
+import { NUMBER_BYTES, directNumber } from '../ids/direct-number.js';
+import { IdBatch, type IdTable } from '../ids/id-table.js';
 
 const LF = 10;
 const CR = 13;
@@ -20,9 +21,9 @@ export interface PlainLayout {
 }
 
 /**
- * The fast path: lines that start with two unquoted ids, whose other cells are not needed. Digits are summed as they
- * are scanned, and ids are looked up a batch at a time, so that their cache misses overlap. Any other line is left to
- * the general scanner, and a line that is taken means the same as it would there.
+ * The fast path: lines that start with two unquoted ids, whose other cells are not needed. Ids are looked up a batch at
+ * a time, so that their cache misses overlap. Any other line is left to the general scanner, and a line that is taken
+ * means the same as it would there.
  */
 export class PlainEdges {
   private readonly batch = new IdBatch();
@@ -37,41 +38,37 @@ export class PlainEdges {
   /** Takes lines from `at` on, and returns the start of the first that it leaves. A line ends just before `end`. */
   read(bytes: Uint8Array, at: number, end: number): number {
     const { batch } = this;
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     do {
-      this.parse(bytes, at, end);
+      this.parse(bytes, view, at, end);
       this.ids.addBatch(bytes, batch);
-      this.addEdges(batch.values, batch.count);
+      this.edges.addAll(new Uint32Array(batch.values.buffer, 0, batch.count));
       at = this.stop;
     } while (batch.count === batch.values.length);
     return at;
   }
 
-  private addEdges(positions: Int32Array, count: number): void {
-    const { edges } = this;
-    for (let i = 0; i < count; i += 2) edges.add(positions[i], positions[i + 1]);
-  }
-
-  private parse(bytes: Uint8Array, line: number, end: number): void {
+  private parse(bytes: Uint8Array, view: DataView, line: number, end: number): void {
     const { values } = this.batch;
     const { delimiter, other, extraCells } = this.layout;
     let count = 0;
     this.batch.hasText = false;
-    while (count < values.length && line < end) {
-      let at = line;
+    const lastStart = bytes.length - NUMBER_BYTES;
+    while (count < values.length && line < end && line <= lastStart) {
+      const first = directNumber(view, line);
+      let at = line + (first & 7);
       let c = bytes[at];
-      let value = 0;
-      const first = c;
-      for (; c >= 48 && c <= 57; c = bytes[++at]) value = (Math.imul(value, 10) + c - 48) | 0;
-      values[count] = value;
-      if ((c !== delimiter && c !== other) || !isDirect(value, at - line, first)) {
+      values[count] = first >> 3;
+      if (first === 0 || (c !== delimiter && c !== other)) {
         if ((at = this.textId(bytes, line, count)) < 0 || (bytes[at] !== delimiter && bytes[at] !== other)) break;
       }
 
-      const start = ++at;
-      const second = (c = bytes[at]);
-      for (value = 0; c >= 48 && c <= 57; c = bytes[++at]) value = (Math.imul(value, 10) + c - 48) | 0;
-      values[count + 1] = value;
-      if ((c > LAST_SPECIAL && c !== delimiter) || !isDirect(value, at - start, second)) {
+      const start = at + 1;
+      if (start > lastStart) break;
+      const second = directNumber(view, start);
+      c = bytes[(at = start + (second & 7))];
+      values[count + 1] = second >> 3;
+      if (second === 0 || (c > LAST_SPECIAL && c !== delimiter)) {
         if ((at = this.textId(bytes, start, count + 1)) < 0) break;
         c = bytes[at];
       }
@@ -121,8 +118,4 @@ export class PlainEdges {
     }
     return at;
   }
-}
-
-function isDirect(value: number, digits: number, first: number): boolean {
-  return digits > 0 && digits < 8 && value < DIRECT_LIMIT && (first !== 48 || digits === 1);
 }

@@ -71,7 +71,9 @@ export async function* sortEnds(source: EndsSource, budget: number, task: Task):
 function splitRanges(counts: Uint32Array, words: number, width: number) {
   let total = counts.length;
   for (let v = 0; v < counts.length; v++) total += counts[v] * width;
-  const limit = total <= words ? total : Math.min(words / 2, Math.max(2 ** 20, total / 256));
+  if (total <= words)
+    return { starts: [0, counts.length], largest: (total - counts.length) / width, widest: counts.length };
+  const limit = Math.min(words / 2, Math.max(2 ** 20, total / 256));
   const starts = [0];
   let largest = 0;
   let widest = 0;

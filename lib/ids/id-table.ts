@@ -84,11 +84,12 @@ export class IdTable {
         values[i] = this.addHashed(hashes[i], bytes, starts[i], ends[i]);
         continue;
       }
-      if (value >= direct.length || direct[value] === 0) {
+      const known = value < direct.length ? direct[value] : 0;
+      if (known === 0) {
         this.addNumber(value);
         direct = this.direct;
       }
-      values[i] = direct[value] - 1;
+      values[i] = (known || this.size) - 1;
     }
   }
 
