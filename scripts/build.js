@@ -1,4 +1,5 @@
-// Builds dist/: the sources file for file, the bundles that start quickly, the kernel, and with --types the declarations.
+// Builds dist/: the sources file for file, the bundles that start quickly, the kernel, RocksDB's mended binary, and with
+// --types the declarations.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
