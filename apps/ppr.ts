@@ -52,6 +52,7 @@ function gather({ offsets, targets }: Adjacency, values: Float64Array, sums: Flo
     sums[v] = sum;
   }
 }
+
 /** Both solvers stop once the L1 residual is at most `residual` times the sum of the scores. */
 function iterate(g: Subgraph, damping: number, residual: number): Float64Array {
   const [scores, shares, arriving] = [0, 1, 2].map(() => new Float64Array(g.vertexCount));

@@ -28,6 +28,7 @@ export interface PlainLayout {
 export class PlainEdges {
   private readonly batch = new IdBatch();
   private stop = 0;
+  private viewed?: { bytes: Uint8Array; view: DataView };
 
   constructor(
     private readonly layout: PlainLayout,
@@ -38,14 +39,21 @@ export class PlainEdges {
   /** Takes lines from `at` on, and returns the start of the first that it leaves. A line ends just before `end`. */
   read(bytes: Uint8Array, at: number, end: number): number {
     const { batch } = this;
-    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    // This is called for every line of a file that has no plain ones, so the view is kept.
+    if (this.viewed?.bytes !== bytes)
+      this.viewed = { bytes, view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length) };
     do {
-      this.parse(bytes, view, at, end);
+      this.parse(bytes, this.viewed.view, at, end);
       this.ids.addBatch(bytes, batch);
-      this.edges.addAll(new Uint32Array(batch.values.buffer, 0, batch.count));
+      this.addEdges(batch.values, batch.count);
       at = this.stop;
     } while (batch.count === batch.values.length);
     return at;
+  }
+
+  private addEdges(positions: Int32Array, count: number): void {
+    const { edges } = this;
+    for (let i = 0; i < count; i += 2) edges.add(positions[i], positions[i + 1]);
   }
 
   private parse(bytes: Uint8Array, view: DataView, line: number, end: number): void {

@@ -21,18 +21,6 @@ export class EdgeTableWriter {
     return row;
   }
 
-  /** Takes the two positions of each of many rows. */
-  addAll(positions: Uint32Array): void {
-    for (let from = 0; from < positions.length;) {
-      const some = positions.subarray(from, from + this.ends.length - this.used);
-      this.ends.set(some, this.used);
-      from += some.length;
-      this.used += some.length;
-      this.rowCount += some.length / 2;
-      if (this.used === this.ends.length) this.flush();
-    }
-  }
-
   finish(): void {
     if (this.used > 0) this.flush();
   }

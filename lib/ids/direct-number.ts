@@ -1,10 +1,24 @@
-import { DIRECT_LIMIT } from './id-table.js';
+// Which ids have a direct slot. The two readers here must agree, or one id would become two vertices.
 
+/** Ids that are plain numbers below this are looked up by value, with no hashing. */
+export const DIRECT_LIMIT = 2 ** 23;
 /** How many bytes `directNumber` may read. */
 export const NUMBER_BYTES = 8;
 
 const ZEROS = 0x30303030;
 const POWERS = Int32Array.of(1, 10, 100, 1000);
+
+/** The value of an id that is the one plain spelling of a number below DIRECT_LIMIT, else -1. */
+export function directValue(bytes: Uint8Array, start: number, end: number): number {
+  if (end - start > 7 || end === start || (bytes[start] === 48 && end - start > 1)) return -1;
+  let value = 0;
+  for (let i = start; i < end; i++) {
+    const digit = bytes[i] - 48;
+    if (digit < 0 || digit > 9) return -1;
+    value = value * 10 + digit;
+  }
+  return value < DIRECT_LIMIT ? value : -1;
+}
 
 /**
  * Reads the digits at `at`, and returns `value << 3 | length`, or 0 unless they spell an id with a direct slot. It takes

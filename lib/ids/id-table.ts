@@ -1,11 +1,10 @@
 import { grown } from '../arrays.js';
 import { InputError } from '../errors.js';
 import { mix } from '../random.js';
+import { directValue } from './direct-number.js';
 
 /** Two bits of an adjacency entry hold the edge's direction, and one more keeps entries within signed integers. */
 export const MAX_VERTICES = 2 ** 29;
-/** Ids that are plain numbers below this are looked up by value, with no hashing. */
-export const DIRECT_LIMIT = 2 ** 23;
 
 /** FNV-1a, scrambled. A store's id index is keyed by it, so it cannot change. */
 export function hashBytes(bytes: Uint8Array, start: number, end: number): number {
@@ -84,12 +83,11 @@ export class IdTable {
         values[i] = this.addHashed(hashes[i], bytes, starts[i], ends[i]);
         continue;
       }
-      const known = value < direct.length ? direct[value] : 0;
-      if (known === 0) {
+      if (value >= direct.length || direct[value] === 0) {
         this.addNumber(value);
         direct = this.direct;
       }
-      values[i] = (known || this.size) - 1;
+      values[i] = direct[value] - 1;
     }
   }
 
@@ -197,16 +195,4 @@ export class IdTable {
 
 function grownAhead<T extends Uint8Array | Uint32Array>(array: T, length: number): T {
   return length <= array.length ? array : grown(array, Math.max(length, Math.min(8 * array.length, LEAP_LIMIT)));
-}
-
-/** The value of an id that is the one plain spelling of a number below DIRECT_LIMIT, else -1. */
-function directValue(bytes: Uint8Array, start: number, end: number): number {
-  if (end - start > 7 || end === start || (bytes[start] === 48 && end - start > 1)) return -1;
-  let value = 0;
-  for (let i = start; i < end; i++) {
-    const digit = bytes[i] - 48;
-    if (digit < 0 || digit > 9) return -1;
-    value = value * 10 + digit;
-  }
-  return value < DIRECT_LIMIT ? value : -1;
 }

@@ -1,7 +1,6 @@
 import test from 'ava';
 import fc from 'fast-check';
-import { directNumber } from '../../../dist/lib/ids/direct-number.js';
-import { DIRECT_LIMIT } from '../../../dist/lib/ids/id-table.js';
+import { DIRECT_LIMIT, directNumber, directValue } from '../../../dist/lib/ids/direct-number.js';
 
 test('digits read four at a time are those that a pattern finds, whatever byte follows', (t) => {
   const limits = [0, 9999, 10_000, DIRECT_LIMIT - 1, DIRECT_LIMIT, 9_999_999, 10_000_000].map(String);
@@ -14,6 +13,7 @@ test('digits read four at a time are those that a pattern finds, whatever byte f
       const [found] = /^[0-9]*/.exec(String.fromCharCode(...bytes.subarray(1)));
       const direct = String(Number(found)) === found && Number(found) < DIRECT_LIMIT;
       if (directNumber(view, 1) !== (direct ? 8 * Number(found) + found.length : 0)) return false;
+      if (directValue(bytes, 1, 1 + found.length) !== (direct ? Number(found) : -1)) return false;
     }
     return true;
   };
