@@ -1,4 +1,4 @@
-# UNTRIED: this has not been run on Kubernetes. One pod for each bin of a run that `vicinity run --prepare` wrote.
+# UNTRIED: this has not been run in containers. One pod for each bin of a run that `vicinity run --prepare` wrote.
 # Set the image, the claim, RUN, and `completions` to the number in RUN/bin-count.
 apiVersion: batch/v1
 kind: Job
