@@ -36,5 +36,5 @@ export default tseslint.config(
     },
   },
   // AssemblyScript has exact 64-bit literals, and its == never converts.
-  { files: ['execute/kernel/assembly/*.ts'], rules: { eqeqeq: 'off', 'no-loss-of-precision': 'off' } },
+  { files: ['**/assembly/*.ts'], rules: { eqeqeq: 'off', 'no-loss-of-precision': 'off' } },
 );

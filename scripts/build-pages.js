@@ -26,8 +26,11 @@ export async function buildPages() {
   writeFileSync(join(TARGET, 'show.js'), script);
 }
 
-/** @param {string} folder */
-function noticeOf(folder) {
+/**
+ * The license of a package that is bundled, as a comment.
+ * @param {string} folder
+ */
+export function noticeOf(folder) {
   const { name, version } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
   return `/*! ${name} ${version}\n\n${readFileSync(join(folder, 'LICENSE'), 'utf8').trim()}\n*/\n`;
 }

@@ -1,27 +1,33 @@
-const ALWAYS_LOADED = /^node:(fs|path|url|os|module)$/;
+/**
+ * Makes a bundle load each package, through `require`, only when the code that imports it first runs. A bundler would
+ * otherwise lift every import to the top of the file, and each command would start by loading Kafka, Redis and Parquet.
+ * @param {{ bundled?: string[] }} options The packages to put in the bundle instead.
+ * @returns {import('esbuild').Plugin}
+ */
+export function lazyPackages({ bundled = [] } = {}) {
+  return {
+    name: 'lazy-packages',
+    setup(build) {
+      build.onResolve({ filter: /^[^./]/ }, ({ path, kind }) => {
+        if (path === 'vicinity' || kind === 'entry-point' || bundled.includes(path)) return undefined;
+        if (kind === 'require-call') return { path, external: true };
+        return { path, namespace: 'lazy' };
+      });
+      build.onLoad({ filter: /./, namespace: 'lazy' }, ({ path }) => ({
+        contents: path.startsWith('node:') ? namedExports(path) : `module.exports = require('${path}');`,
+      }));
+    },
+  };
+}
 
 /**
- * Build options for a bundle that loads each package only when the code that imports it first runs. A bundler would
- * otherwise lift every import to the top of the file, and each command would start by loading Kafka, Redis and Parquet.
- * @type {import('esbuild').BuildOptions}
+ * A built-in module as exports that are dropped unless they are used. As CommonJS, the bundle would copy all of its
+ * properties for each file that imports it.
+ * @param {string} path
  */
-export const lazyPackages = {
-  banner: {
-    js: "import { createRequire as __require_at } from 'node:module'; const require = __require_at(import.meta.url);",
-  },
-  plugins: [
-    {
-      name: 'lazy-packages',
-      setup(build) {
-        build.onResolve({ filter: /^[^./]/ }, ({ path, kind }) => {
-          if (path === 'vicinity' || kind === 'entry-point') return undefined;
-          if (ALWAYS_LOADED.test(path)) return { path, external: true, sideEffects: false };
-          return kind === 'import-statement' ? { path, namespace: 'lazy' } : { path, external: true };
-        });
-        build.onLoad({ filter: /./, namespace: 'lazy' }, ({ path }) => ({
-          contents: `module.exports = require('${path}');`,
-        }));
-      },
-    },
-  ],
-};
+function namedExports(path) {
+  const lines = Object.keys(process.getBuiltinModule(path) ?? {}).map(
+    (name, i) => `const export${i} = /* @__PURE__ */ get('${name}'); export { export${i} as ${name} };`,
+  );
+  return [`function get(name) { return require('${path}')[name]; }`, ...lines].join('\n');
+}

@@ -21,7 +21,7 @@ export function checkOptions(options: FileOptions): void {
 export function delimiterOf({ delimiter }: FileOptions): number | undefined {
   if (delimiter === undefined) return undefined;
   const character = DELIMITERS.get(delimiter.toLowerCase()) ?? delimiter;
-  if (character.length === 1 && character < '\x80' && !/["\r\n\d]/.test(character)) return character.charCodeAt(0);
+  if (character.length === 1 && character < '\x80' && !/["\r\n\d\0]/.test(character)) return character.charCodeAt(0);
   throw new InputError(
     `--delimiter cannot be "${delimiter}". Give one ASCII character, or tab, space, comma, semicolon or pipe.`,
   );

@@ -19,8 +19,12 @@ export interface Dialect {
   dictionaries?: boolean;
 }
 
-/** Takes what lines it can from `at` on, in a quicker way, and returns where it stopped. */
-export type Shortcut = (bytes: Buffer, at: number, end: number) => number;
+/** A quicker way through some of a block's lines. */
+export interface Shortcut {
+  startBlock(bytes: Buffer, end: number): void;
+  /** Takes what lines it can from `at` on, and returns where it stopped. */
+  read(at: number): number;
+}
 
 /** Splits lines of bytes into cells, in place. It holds one row at a time, and makes no string unless asked. */
 export class RowScanner {
@@ -72,8 +76,9 @@ export class RowScanner {
   async each(file: TextFile, visit: () => void, shortcut?: Shortcut): Promise<void> {
     await file.scan((bytes, end, last) => {
       let at = 0;
+      shortcut?.startBlock(bytes, end);
       while (at < end) {
-        if (shortcut && (at = shortcut(bytes, at, end)) === end) break;
+        if (shortcut && (at = shortcut.read(at)) === end) break;
         const after = this.next(bytes, at, end, last);
         if (after === INCOMPLETE) break;
         if (file.suspect && !this.comment) file.check(bytes, at, after);

@@ -5,7 +5,7 @@ import { TYPE_ATTRIBUTE } from '../ontology.js';
 import { formatCount } from '../sizes.js';
 import type { Role } from './format.js';
 import type { GraphBuilder } from './graph-builder.js';
-import { PlainEdges } from './plain-edges.js';
+import { MAX_HEADER_BYTES, PlainEdges } from './plain-edges.js';
 import { type IdColumn, type TablePlan, planTable } from './plan-table.js';
 import { addEntries, parseRecord } from './records.js';
 import { type Dialect, RowScanner, SPACE, type Shortcut } from './row-scanner.js';
@@ -106,15 +106,19 @@ export class TableReader {
     const needsCells = this.columns.length + this.spares.length > 0 || dialect.dictionaries || plan.directionColumn;
     if (plan.ids.length !== 2 || !bare || needsCells || plan.edgeType || graph.pass.forbidden) return undefined;
     const { delimiter } = dialect;
-    const header = heading.header && Buffer.from(heading.header.cells[0]);
+    const header = Buffer.from(heading.header?.cells[0] ?? '');
+    if (header.length > MAX_HEADER_BYTES) return undefined;
     const layout = { delimiter, other: delimiter === SPACE ? TAB : delimiter, extraCells: this.width - 2, header };
     const plain = new PlainEdges(layout, graph.ids, graph.edges);
-    return (bytes, at, end) => {
-      if (file.line < heading.firstLine || file.suspect) return at;
-      const before = graph.edges.rowCount;
-      const stop = plain.read(bytes, at, end);
-      file.line += graph.edges.rowCount - before;
-      return stop;
+    return {
+      startBlock: (bytes, end) => plain.startBlock(bytes, end),
+      read(at) {
+        if (file.line < heading.firstLine || file.suspect) return at;
+        const before = graph.edges.rowCount;
+        const stop = plain.read(at);
+        file.line += graph.edges.rowCount - before;
+        return stop;
+      },
     };
   }
 

@@ -21,6 +21,18 @@ export class EdgeTableWriter {
     return row;
   }
 
+  /** Takes the two positions of each of many rows. */
+  addMany(ends: Int32Array): void {
+    for (let from = 0; from < ends.length;) {
+      const run = ends.subarray(from, from + this.ends.length - this.used);
+      this.ends.set(run, this.used);
+      from += run.length;
+      this.used += run.length;
+      this.rowCount += run.length / 2;
+      if (this.used === this.ends.length) this.flush();
+    }
+  }
+
   finish(): void {
     if (this.used > 0) this.flush();
   }

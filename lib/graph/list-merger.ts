@@ -23,16 +23,18 @@ export class ListMerger {
   private list = new Uint32Array(1024);
   private readonly rows?: NonNullable<Lists['rows']>;
   private readonly sort: boolean;
+  private readonly directed: boolean;
 
   /** `degrees` starts as each vertex's count of ends. */
   constructor(
     private readonly degrees: Uint32Array,
-    { sort, rows }: { sort: boolean; rows: boolean },
+    { sort, rows, directed }: { sort: boolean; rows: boolean; directed: boolean },
   ) {
     this.tiers = new Uint8Array(degrees.length);
     for (let v = 0; v < degrees.length; v++) this.tiers[v] = Math.clz32(degrees[v]);
     this.lower = new Uint32Array(degrees.length);
     this.sort = sort;
+    this.directed = directed;
     if (rows) this.rows = { offsets: new Uint32Array(1024), values: new Uint32Array(1024) };
   }
 
@@ -63,33 +65,34 @@ export class ListMerger {
     return rank;
   }
 
+  /**
+   * Each loop is a function that ends with it. If the first vertex is a hub, V8 compiles a loop before it has run what
+   * follows, and then leaves the compiled code at that point in every call.
+   */
   private merge(vertex: number, entries: Uint32Array, from: number, to: number): number {
     this.startTable(Math.min(to - from, this.tiers.length));
-    const { list, places, tiers, base } = this;
+    const length = this.dropRepeats(entries, from, to);
+    this.base += length;
+    this.arcs += this.directed ? countArcs(this.list, length) : length;
+    this.lower[vertex] = countLower(vertex, this.list, length, this.tiers);
+    return (this.degrees[vertex] = length);
+  }
+
+  private dropRepeats(entries: Uint32Array, from: number, to: number): number {
+    const { list, places, base } = this;
     const direct = this.shift === 0;
-    const own = tiers[vertex];
     let length = 0;
-    let lower = 0;
-    let arcs = 0;
     for (let i = from; i < to; i++) {
       const entry = entries[i];
-      const neighbor = entry >>> 2;
-      const slot = direct ? neighbor : this.slotOf(neighbor);
+      const slot = direct ? entry >>> 2 : this.slotOf(entry >>> 2);
       if (places[slot] >= base) {
-        const place = places[slot] - base;
-        arcs += entry & ~list[place] & OUT;
-        list[place] |= entry;
+        list[places[slot] - base] |= entry;
       } else {
         places[slot] = base + length;
         list[length++] = entry;
-        lower += (2 * (tiers[neighbor] - own) + ((neighbor - vertex) >> 31)) >>> 31;
-        arcs += entry & OUT;
       }
     }
-    this.base += length;
-    this.arcs += arcs;
-    this.lower[vertex] = lower;
-    return (this.degrees[vertex] = length);
+    return length;
   }
 
   private startTable(most: number): void {
@@ -126,6 +129,23 @@ export class ListMerger {
       values[offsets[places[this.slotOf(entries[i] >>> 2)] - base + 1]++] = sorted.rows[i];
     this.base += length;
   }
+}
+
+function countArcs(list: Uint32Array, length: number): number {
+  let arcs = 0;
+  for (let i = 0; i < length; i++) arcs += list[i] & OUT;
+  return arcs;
+}
+
+/** How many of a vertex's neighbors rank before it. */
+function countLower(vertex: number, list: Uint32Array, length: number, tiers: Uint8Array): number {
+  const own = tiers[vertex];
+  let lower = 0;
+  for (let i = 0; i < length; i++) {
+    const neighbor = list[i] >>> 2;
+    lower += (2 * (tiers[neighbor] - own) + ((neighbor - vertex) >> 31)) >>> 31;
+  }
+  return lower;
 }
 
 /** Sorts the first `length` items. The built-in sort costs more to call than a short list costs to sort. */

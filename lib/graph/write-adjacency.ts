@@ -58,7 +58,7 @@ export async function writeAdjacency(
   const rows = tables.edgeColumns.length > 0;
   const encoding = !compact ? RAW : directed ? DIRECTED : COMPACT;
   const blocks = new BlockWriter(to, { encoding, blockSize, rows });
-  const merger = new ListMerger(counts, { sort: compact, rows });
+  const merger = new ListMerger(counts, { sort: compact, rows, directed });
   for await (const sorted of sortEnds({ read, counts, directed, rows }, task.budget - arrayBytes, task)) {
     for (let i = 0; i < sorted.count;) {
       i = merger.mergeSome(sorted, i, blocks);

@@ -1,7 +1,6 @@
 import { grown } from '../arrays.js';
 import { InputError } from '../errors.js';
 import { mix } from '../random.js';
-import { directValue } from './direct-number.js';
 
 /** Two bits of an adjacency entry hold the edge's direction, and one more keeps entries within signed integers. */
 export const MAX_VERTICES = 2 ** 29;
@@ -13,19 +12,17 @@ export function hashBytes(bytes: Uint8Array, start: number, end: number): number
   return mix(hash);
 }
 
-const BATCH_IDS = 512;
+/** Ids that are plain numbers below this are looked up by value, with no hashing. */
+export const DIRECT_LIMIT = 2 ** 23;
+export const BATCH_IDS = 1024;
 /** Up to this length arrays grow eightfold, which saves copying. The system commits only the parts that are used. */
 const LEAP_LIMIT = 2 ** 21;
 
-/** Ids to look up together. A value is a number below DIRECT_LIMIT, or -1 for any other id, given by its range of bytes. */
-export class IdBatch {
-  count = 0;
-  hasText = false;
-  readonly values = new Int32Array(BATCH_IDS);
-  readonly starts = new Int32Array(BATCH_IDS);
-  readonly ends = new Int32Array(BATCH_IDS);
-  readonly hashes = new Int32Array(BATCH_IDS);
-  readonly links = new Int32Array(BATCH_IDS);
+/** Ids to look up together, so that their cache misses overlap: each one's `directValue` and range of bytes. */
+export interface IdBatch {
+  values: Int32Array;
+  starts: Int32Array;
+  ends: Int32Array;
 }
 
 /** Gives each id, as UTF-8 bytes, its position: the order in which it first appeared. Holds no object for an id. */
@@ -40,6 +37,8 @@ export class IdTable {
   /** Pairs of hash and position + 1, probed linearly. */
   private slots = new Int32Array(512);
   private hashed = 0;
+  private readonly hashes = new Int32Array(BATCH_IDS);
+  private readonly links = new Int32Array(BATCH_IDS);
   private spelling = Buffer.alloc(256);
 
   /** `beforeGrowth` is told what the table is about to occupy, and may throw to refuse it. */
@@ -73,9 +72,10 @@ export class IdTable {
   }
 
   /** Replaces each of a batch's values with its id's position, adding the ids that are new in order. */
-  addBatch(bytes: Uint8Array, batch: IdBatch): void {
-    const { values, starts, ends, hashes, count } = batch;
-    if (batch.hasText) this.prefetch(bytes, batch);
+  addBatch(bytes: Uint8Array, batch: IdBatch, count: number, hasText: boolean): void {
+    const { values, starts, ends } = batch;
+    const { hashes } = this;
+    if (hasText) this.prefetch(bytes, batch, count);
     let direct = this.direct;
     for (let i = 0; i < count; i++) {
       const value = values[i];
@@ -84,8 +84,8 @@ export class IdTable {
         continue;
       }
       if (value >= direct.length || direct[value] === 0) {
-        this.addNumber(value);
-        direct = this.direct;
+        if (value >= direct.length) direct = this.widenDirect(value);
+        direct[value] = this.append(bytes, starts[i], ends[i]) + 1;
       }
       values[i] = direct[value] - 1;
     }
@@ -119,8 +119,8 @@ export class IdTable {
   }
 
   /** Hashes a batch. A lookup is three cache misses in a chain; taken a link at a time, a batch's misses overlap. */
-  private prefetch(bytes: Uint8Array, { values, starts, ends, hashes, links, count }: IdBatch): void {
-    const { slots, offsets, text } = this;
+  private prefetch(bytes: Uint8Array, { values, starts, ends }: IdBatch, count: number): void {
+    const { slots, offsets, text, hashes, links } = this;
     const mask = slots.length - 2;
     for (let i = 0; i < count; i++) hashes[i] = values[i] < 0 ? hashBytes(bytes, starts[i], ends[i]) : 0;
     for (let i = 0; i < count; i++) links[i] = slots[((hashes[i] << 1) & mask) + 1];
@@ -128,18 +128,10 @@ export class IdTable {
     for (let i = 0; i < count; i++) links[i] = text[links[i] > 0 ? links[i] - 1 : 0];
   }
 
-  private addNumber(value: number): void {
-    if (value >= this.direct.length) this.widenDirect(value);
-    const { spelling } = this;
-    let start = 8;
-    for (let rest = value; rest > 0 || start === 8; rest = (rest / 10) | 0) spelling[--start] = 48 + (rest % 10);
-    this.direct[value] = this.append(spelling, start, 8) + 1;
-  }
-
-  private widenDirect(value: number): void {
+  private widenDirect(value: number): Int32Array<ArrayBuffer> {
     const wider = new Int32Array(Math.max(2 ** (32 - Math.clz32(value)), Math.min(8 * this.direct.length, LEAP_LIMIT)));
     wider.set(this.direct);
-    this.direct = wider;
+    return (this.direct = wider);
   }
 
   private spell(id: string): number {
@@ -191,6 +183,18 @@ export class IdTable {
       slots[slot + 1] = old[i + 1];
     }
   }
+}
+
+/** The value of an id that is the one plain spelling of a number below DIRECT_LIMIT, else -1. */
+function directValue(bytes: Uint8Array, start: number, end: number): number {
+  if (end - start > 7 || end === start || (bytes[start] === 48 && end - start > 1)) return -1;
+  let value = 0;
+  for (let i = start; i < end; i++) {
+    const digit = bytes[i] - 48;
+    if (digit < 0 || digit > 9) return -1;
+    value = value * 10 + digit;
+  }
+  return value < DIRECT_LIMIT ? value : -1;
 }
 
 function grownAhead<T extends Uint8Array | Uint32Array>(array: T, length: number): T {

@@ -300,3 +300,21 @@ test('the fast path reads what the general scanner does', async (t) => {
     { seed: 1, numRuns: 60 },
   );
 });
+
+test('a number is one vertex whether the fast path or the general scanner meets it', async (t) => {
+  const limits = [0, 9999, 10_000, 2 ** 23 - 1, 2 ** 23, 9_999_999, 10_000_000, 99_999_999].map(String);
+  const digits = fc.sample(fc.stringMatching(/^[0-9]{1,9}$/), { seed: 1, numRuns: 300 });
+  const endings = ['', '/', ':', 'é', '.0'];
+  const ids = [...new Set([...limits, ...digits].flatMap((id) => endings.map((ending) => id + ending)))];
+  const graph = await load(file('g.csv', ids.map((id) => `${id},${id}\n"${id}",${id}\n`).join('')), { header: false });
+  t.deepEqual(graph.ids, ids);
+});
+
+test('lines are counted rightly wherever the fast path has to cut its text', async (t) => {
+  // A long line makes a block longer than the parser's window, and the padding moves the cut through a whole line.
+  for (let padding = 0; padding < 7; padding++) {
+    const long = `${'x'.repeat(250_000 + padding)} 1\r\n`;
+    const text = `${'1 2\r\n'.repeat(4000)}${long}${'10 20\r\n'.repeat(50_000)}broken\r\n`;
+    await refuses(t, loadText('g.txt', text), /g\.txt:54002: expected 2 columns/);
+  }
+});

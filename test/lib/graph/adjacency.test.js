@@ -80,7 +80,7 @@ test.serial('ends sorted on disk and merged through the hash table equal a naive
   };
   let ranges = 0;
   await Task.run({}, async (task) => {
-    const merger = new ListMerger(counts, { sort: true, rows: true });
+    const merger = new ListMerger(counts, { sort: true, rows: true, directed: true });
     for await (const sorted of sortEnds({ read, counts, directed: true, rows: true }, 2 ** 19, task)) {
       for (let i = 0; i < sorted.count;) i = merger.mergeSome(sorted, i, { add });
       ranges++;

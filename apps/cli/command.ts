@@ -1,0 +1,76 @@
+import { readFileSync } from 'node:fs';
+import { Command, CommanderError } from 'commander';
+import { InputError, RunError, programs } from 'vicinity';
+import { checkOutputs } from './check-outputs.js';
+import { registerCluster } from './commands/cluster.js';
+import { registerGenerate } from './commands/generate.js';
+import { registerIngest } from './commands/ingest.js';
+import { registerPartition } from './commands/partition.js';
+import { registerPlan } from './commands/plan.js';
+import { registerPrograms } from './commands/programs.js';
+import { registerRun } from './commands/run.js';
+import { registerSearch } from './commands/search.js';
+import { registerShow } from './commands/show.js';
+import { registerStore } from './commands/store.js';
+
+const { version } = JSON.parse(readFileSync(new URL('../../../package.json', import.meta.url), 'utf8')) as {
+  version: string;
+};
+
+const cli = new Command('vicinity')
+  .description('Runs a function over every neighborhood of a large graph.')
+  .version(version)
+  .exitOverride()
+  .hook('preAction', (_, command) => checkOutputs(command))
+  .showHelpAfterError('Add --help to see the usage.')
+  .addHelpText(
+    'after',
+    `
+A <graph> is a store directory, or one or more graph files.
+Results go to stdout, and notes to stderr. Exit 0: done; 1: the run failed; 2: bad usage or input.
+
+To start:
+  vicinity generate communities --out edges.txt
+  vicinity run lcc edges.txt --out lcc.csv`,
+  );
+for (const register of [
+  registerRun,
+  registerPlan,
+  registerPrograms,
+  registerShow,
+  registerStore,
+  registerIngest,
+  registerSearch,
+  registerPartition,
+  registerCluster,
+  registerGenerate,
+])
+  register(cli);
+
+// A reader that has seen enough, such as `head`, closes the pipe. That is no fault.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') process.stderr.write(`Cannot write to stdout: ${error.message}\n`);
+  process.exit(error.code === 'EPIPE' ? 0 : 1);
+});
+process.stderr.on('error', () => {});
+
+try {
+  await refuseBareProgram(process.argv[2]);
+  await cli.parseAsync();
+} catch (error) {
+  process.exitCode = report(error);
+}
+
+async function refuseBareProgram(name = 'help'): Promise<void> {
+  if (name === 'help' || name.startsWith('-') || cli.commands.some((command) => command.name() === name)) return;
+  if (/\.[cm]?[jt]s$/.test(name) || (await programs()).some((program) => program.name === name))
+    throw new InputError(`${name} is a program, not a command. Write: vicinity run ${name} <graph>`);
+}
+
+function report(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  if ((error as NodeJS.ErrnoException | undefined)?.code === 'EPIPE') return 0;
+  const explained = error instanceof InputError || error instanceof RunError;
+  console.error(explained ? error.message : error);
+  return error instanceof InputError ? 2 : 1;
+}

@@ -1,0 +1,15 @@
+// Runs the built command on a small graph, and saves the bytecode that this took. See build-command.js.
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+const folder = mkdtempSync(join(tmpdir(), 'vicinity-build-'));
+try {
+  const edges = join(folder, 'edges.txt');
+  writeFileSync(edges, '# A kite\n1 2\n2 3\n3 1\n3 4\n4 3\n');
+  process.argv.splice(2, Infinity, 'run', 'lcc', edges, '--out', join(folder, 'lcc.csv'), '--workers', '1');
+  const { script, cache } = await import(new URL('../dist/apps/cli/main.js', import.meta.url).href);
+  writeFileSync(cache, script.createCachedData());
+} finally {
+  rmSync(folder, { recursive: true });
+}
