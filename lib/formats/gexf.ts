@@ -1,5 +1,6 @@
 /** GEXF, as Gephi writes it. Of an attribute that changes over time, the last value is kept. */
 import type { ColumnType } from '../columns/column.js';
+import { DeclaredNodes } from './declared-nodes.js';
 import { typeNamed } from './fields.js';
 import type { Input } from './format.js';
 import type { GraphBuilder } from './graph-builder.js';
@@ -12,6 +13,7 @@ const LABEL: XmlKey = { name: 'label', declared: 'text' };
 export async function read({ file }: Input, graph: GraphBuilder): Promise<void> {
   const keys = { node: new Map<string, XmlKey>(), edge: new Map<string, XmlKey>() };
   const open: XmlElement[] = [];
+  const nodes = new DeclaredNodes(graph);
   let domain = keys.node;
   let key: XmlKey | undefined;
   let edgeType: string | undefined;
@@ -30,7 +32,13 @@ export async function read({ file }: Input, graph: GraphBuilder): Promise<void> 
         domain.set(id, (key = { name: /^weight$/i.test(title) ? 'weight' : title, declared }));
       } else if (name === 'node' || name === 'edge') {
         const type = attributes.type ?? edgeType;
-        const element = new XmlElement(name, attributes, graph, type === undefined ? undefined : type === 'directed');
+        const element = new XmlElement(
+          name,
+          attributes,
+          graph,
+          nodes,
+          type === undefined ? undefined : type === 'directed',
+        );
         element.set(LABEL, attributes.label);
         if (name === 'edge') element.set(WEIGHT, attributes.weight);
         for (const own of ['kind', 'start', 'end']) element.set({ name: own }, attributes[own]);
@@ -48,6 +56,7 @@ export async function read({ file }: Input, graph: GraphBuilder): Promise<void> 
       element?.finish([...keys[element.kind].values(), ...(name === 'edge' ? [WEIGHT] : [])]);
     },
   });
+  nodes.noteOthers(file.source.name);
 }
 
 /** GEXF parts a list's items with pipes, commas or semicolons, and since version 1.3 puts them in brackets. */

@@ -4,6 +4,7 @@
  */
 import { Digits, type Literal, MAX_DEPTH } from '../attributes/parse-literal.js';
 import { quote } from '../attributes/type-guess.js';
+import { DeclaredNodes } from './declared-nodes.js';
 import type { Input } from './format.js';
 import type { GraphBuilder } from './graph-builder.js';
 import { type Entries, addEntries } from './records.js';
@@ -15,6 +16,7 @@ const LIST_START = '_networkx_list_start';
 
 export async function read({ file }: Input, graph: GraphBuilder): Promise<void> {
   const open: { key: string; entries: Entries; line: number }[] = [];
+  const nodes = new DeclaredNodes(graph);
   let key: string | undefined;
   let directed: boolean | undefined;
   let graphs = 0;
@@ -42,7 +44,7 @@ export async function read({ file }: Input, graph: GraphBuilder): Promise<void> 
     if (open[0]?.key !== 'graph' || (list.key !== 'node' && list.key !== 'edge')) return;
     const { line } = file;
     file.line = list.line;
-    addElement(list.key, list.entries, directed, graph);
+    addElement(list.key, list.entries, directed, graph, nodes);
     file.line = line;
   }
 
@@ -66,9 +68,16 @@ export async function read({ file }: Input, graph: GraphBuilder): Promise<void> 
   });
   if (open.length > 0)
     throw file.error(`this "${open.at(-1)?.key}" is never closed. Check that the file is whole.`, open.at(-1)?.line);
+  nodes.noteOthers(file.source.name);
 }
 
-function addElement(kind: 'node' | 'edge', entries: Entries, directed: boolean | undefined, graph: GraphBuilder): void {
+function addElement(
+  kind: 'node' | 'edge',
+  entries: Entries,
+  directed: boolean | undefined,
+  graph: GraphBuilder,
+  nodes: DeclaredNodes,
+): void {
   const keys = kind === 'node' ? ['id'] : ['source', 'target'];
   const ids = keys.map((key) => entries.get(key)).map((id) => (id instanceof Digits ? id.text : id));
   if (!ids.every((id) => typeof id === 'string') || ids.includes('')) {
@@ -76,7 +85,10 @@ function addElement(kind: 'node' | 'edge', entries: Entries, directed: boolean |
   }
   for (const key of keys) entries.delete(key);
   const [source, target] = ids.map((id) => graph.ids.add(id));
-  if (kind === 'node') return addEntries(entries, source, graph.vertexAttributes);
+  if (kind === 'node') {
+    nodes.add(source);
+    return addEntries(entries, source, graph.vertexAttributes);
+  }
   graph.link(source, target, directed, (row) => addEntries(entries, row, graph.edgeAttributes));
 }
 

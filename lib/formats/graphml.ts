@@ -1,5 +1,6 @@
 /** GraphML, with typed keys and their defaults. Nested graphs are flattened; hyperedges are refused. */
 import type { ColumnType } from '../columns/column.js';
+import { DeclaredNodes } from './declared-nodes.js';
 import { typeNamed } from './fields.js';
 import type { Input } from './format.js';
 import type { GraphBuilder } from './graph-builder.js';
@@ -10,6 +11,7 @@ export async function read({ file }: Input, graph: GraphBuilder): Promise<void> 
   const known = new Set<string>();
   /** The graphs, nodes and edges that are open. A graph stands as its default direction. */
   const open: (XmlElement | boolean | undefined)[] = [];
+  const nodes = new DeclaredNodes(graph);
   let key: XmlKey | undefined;
   let data: { id: string; depth: number } | undefined;
   let nested = false;
@@ -33,7 +35,7 @@ export async function read({ file }: Input, graph: GraphBuilder): Promise<void> 
         graph.sawArcs ||= open.at(-1) === true;
       } else if (name === 'node' || name === 'edge') {
         const arc = flag(attributes.directed, 'true') ?? open.findLast((outer) => typeof outer === 'boolean');
-        open.push(new XmlElement(name, attributes, graph, arc));
+        open.push(new XmlElement(name, attributes, graph, nodes, arc));
       } else if (name === 'data') {
         data = { id: attributes.key ?? '', depth: 0 };
       } else if (name === 'hyperedge') {
@@ -59,6 +61,7 @@ export async function read({ file }: Input, graph: GraphBuilder): Promise<void> 
       }
     },
   });
+  nodes.noteOthers(file.source.name);
 }
 
 function flag(value: string | undefined, yes: string): boolean | undefined {

@@ -2,6 +2,7 @@
 import { SaxesParser } from 'saxes';
 import { MAX_DEPTH } from '../attributes/parse-literal.js';
 import type { ColumnType } from '../columns/column.js';
+import type { DeclaredNodes } from './declared-nodes.js';
 import type { GraphBuilder } from './graph-builder.js';
 import { MAX_LINE_BYTES, type TextFile } from './text-file.js';
 
@@ -78,12 +79,14 @@ export class XmlElement {
     readonly kind: 'node' | 'edge',
     attributes: XmlAttributes,
     private readonly graph: GraphBuilder,
+    nodes: DeclaredNodes,
     private readonly arc?: boolean,
   ) {
     const keys = kind === 'node' ? ['id'] : ['source', 'target'];
     const missing = keys.find((key) => !attributes[key]);
     if (missing) graph.reject(`this ${kind} has no ${missing}`, 'Mend it');
     else this.positions = keys.map((key) => graph.ids.add(attributes[key] ?? ''));
+    if (kind === 'node' && this.positions) nodes.add(this.positions[0]);
   }
 
   set({ name, declared }: XmlKey, text: string | undefined): void {

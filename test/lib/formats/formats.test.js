@@ -203,3 +203,31 @@ test('Parquet keeps its types over row groups', async (t) => {
   });
   await refuses(t, loadText('g.parquet', bytes.subarray(0, 100)), /cannot be read as Parquet/);
 });
+
+const DOCUMENTS = {
+  'g.gml': [
+    (body) => `graph [ ${body} ]`,
+    (id) => `node [ id "${id}" ]`,
+    (a, b) => `edge [ source "${a}" target "${b}" ]`,
+  ],
+  'g.graphml': [(body) => `<graphml><graph>${body}</graph></graphml>`, xmlNode, xmlEdge],
+  'g.gexf': [(body) => `<gexf><graph>${body}</graph></gexf>`, xmlNode, xmlEdge],
+};
+
+function xmlNode(id) {
+  return `<node id="${id}"/>`;
+}
+
+function xmlEdge(source, target) {
+  return `<edge source="${source}" target="${target}"/>`;
+}
+
+for (const [name, [wrap, node, edge]] of Object.entries(DOCUMENTS)) {
+  test(`${name}: an end that no node declares is noted, wherever the nodes stand`, async (t) => {
+    const notes = async (...parts) => (await loadText(name, wrap(parts.join(' ')))).notes;
+    t.regex(await notes(node('a'), node('b'), edge('a', 'B')), /1 vertex that no node declares, such as "B"/);
+    t.regex(await notes(edge('x', 'a'), edge('a', 'y'), node('a')), /2 vertices that no node declares, such as "x"/);
+    t.notRegex(await notes(edge('a', 'b'), node('b'), node('a'), node('a')), /no node declares/);
+    t.notRegex(await notes(edge('a', 'b')), /no node declares/);
+  });
+}
