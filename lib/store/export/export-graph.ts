@@ -65,12 +65,26 @@ export async function exportGraph(store: string, options: ExportOptions): Promis
         return writeOutput(vertices, (writeVertices) => tables.write('vertices', writeVertices).then(writeEdges));
       });
       if (dialect.guarded > 0) task.note(guardNote(formatCount(dialect.guarded, 'value')));
-      const files = [vertices, edges].filter((place) => typeof place === 'string');
+      const files = [vertices, edges, await keepOntology(graph, folder, task)].filter(
+        (place) => typeof place === 'string',
+      );
       return { vertices: graph.vertexCount, rows, files, needsDirected: graph.directed && !saysDirected };
     } finally {
       await graph.close();
     }
   });
+}
+
+/** Import passes over this file by its name, since edges may no longer fit it once a vertex's type has changed. */
+async function keepOntology({ ontology }: Graph, folder: string | undefined, task: Task): Promise<string | undefined> {
+  if (!ontology) return undefined;
+  if (folder === undefined) return void task.note("The store's ontology is left out. Export to a folder to keep it.");
+  const path = join(folder, '_ontology.json');
+  await writeOutput(path, (write) =>
+    write(`[\n${ontology.map((triple) => `  ${JSON.stringify(triple)}`).join(',\n')}\n]\n`),
+  );
+  task.note(`To enforce the ontology again, import with --ontology ${path}.`);
+  return path;
 }
 
 function folderOf(out: Destination): string | undefined {

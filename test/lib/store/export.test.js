@@ -189,3 +189,22 @@ test.serial('lines sorted through many runs keep the order of equal keys', async
         .join(''),
   );
 });
+
+test.serial('a folder keeps the ontology, in a file that import takes only when told to', async (t) => {
+  const ontology = [['*', 'knows', '*']];
+  const store = await storeOf(file('e.csv', 'source,target,type\na,b,knows\n'), { ontology });
+  const out = folder();
+  const path = join(out, '_ontology.json');
+  t.true((await exportGraph(store, { out })).files.includes(path));
+  for (const [options, expected] of [
+    [{}, undefined],
+    [{ ontology: path }, ontology],
+  ]) {
+    const copy = await storeOf(out, options);
+    t.deepEqual(await canonical(copy), await canonical(store));
+    await withGraph(copy, (graph) => t.deepEqual(graph.ontology, expected));
+  }
+  const notes = [];
+  await exportGraph(store, { out: join(folder(), 'e.csv'), onNote: (note) => notes.push(note) });
+  t.regex(notes.join(), /ontology is left out/);
+});
