@@ -1,5 +1,4 @@
 import type { BinContents, PlanFile } from '../../extract/plan-file.js';
-import { pick, sortedOrder } from '../../lib/arrays.js';
 import { bitmapOf, toBits } from '../../lib/bitmap.js';
 import type { ColumnSource } from '../../lib/columns/paged-column.js';
 import { type ListSource, eachList } from '../../lib/graph/each-list.js';
@@ -16,6 +15,7 @@ import {
   type Scratch,
   matrixBytes,
 } from './bin.js';
+import { numberVertices, renumber } from './number-vertices.js';
 
 /** The most memory that goes to the scratch of threads beyond the first. It is address space, mostly untouched. */
 const SCRATCH_LIMIT = 2 ** 29;
@@ -32,7 +32,7 @@ export class BinLoader {
   private readonly arena = new Arena();
   private readonly kernel = startKernel(this.arena.memory);
   private readonly source: ListSource;
-  /** By vertex of the graph: `(bin number + 1) << 1 | inner`, or 0 if the bin lacks it. */
+  /** See `Numbering`. */
   private readonly numbers: Uint32Array;
 
   constructor(
@@ -68,15 +68,16 @@ export class BinLoader {
 
     const contents = plan.bin(index);
     const { vertices } = contents;
-    this.number(contents, await graph.array('rank', vertices));
     const [rows, slotOf, bySlot] = [arena.take(4 * count), arena.take(4 * count), arena.take(4 * count)];
     const excluded = arena.takeZeroed(markBytes);
     kernel.attachBin(graph.directed, count, rows, slotOf, bySlot, excluded);
     kernel.attachScratch(scratch[0].marks, scratch[0].members, scratch[0].ordered, scratch[0].spare);
+    const [slots, members] = [slotOf, bySlot].map((at) => new Uint32Array(arena.buffer, at, count));
+    const orders = { rank: await graph.array('rank', vertices), position: await graph.array('position', vertices) };
+    const positions = numberVertices(contents, orders, { numbers, slots, members });
     const passing = plan.vertexFilter();
     if (passing) for (const v of bitmapOf(vertices).andNotInPlace(passing)) kernel.exclude(this.numberOf(v));
 
-    const positions = this.assignSlots(vertices, await graph.array('position', vertices), slotOf, bySlot);
     dropped?.(24 * count);
     const edgeLists = keep.edge.length > 0 ? arena.take(4 * count) : undefined;
     const degrees = shape.graphDegrees ? arena.take(4 * count) : undefined;
@@ -115,26 +116,6 @@ export class BinLoader {
 
   private numberOf(vertex: number): number {
     return (this.numbers[vertex] >>> 1) - 1;
-  }
-
-  private number({ vertices, inner }: BinContents, rank: Uint32Array): void {
-    const { numbers } = this;
-    if (vertices.length === this.graph.size) {
-      for (let v = 0; v < vertices.length; v++) numbers[v] = (rank[v] + 1) << 1;
-    } else {
-      const order = sortedOrder(rank, vertices.slice());
-      for (let i = 0; i < order.length; i++) numbers[order[i]] = (i + 1) << 1;
-    }
-    for (let i = 0; i < inner.length; i++) numbers[inner[i]] |= 1;
-  }
-
-  /** Returns the vertices' positions, by slot. */
-  private assignSlots(vertices: Uint32Array, position: Uint32Array, slotOf: number, bySlot: number): Uint32Array {
-    const inInputOrder = sortedOrder(position, vertices.slice());
-    const [slots, members] = [slotOf, bySlot].map((at) => new Uint32Array(this.arena.buffer, at, vertices.length));
-    renumber(inInputOrder, this.numbers, members);
-    invert(members, slots);
-    return pick(position, inInputOrder, inInputOrder);
   }
 
   private addRoots(roots: Uint32Array): number {
@@ -232,14 +213,6 @@ export class BinLoader {
     }
     return place;
   }
-}
-
-function renumber(vertices: Uint32Array, numbers: Uint32Array, into: Uint32Array): void {
-  for (let i = 0; i < vertices.length; i++) into[i] = (numbers[vertices[i]] >>> 1) - 1;
-}
-
-function invert(order: Uint32Array, into: Uint32Array): void {
-  for (let i = 0; i < order.length; i++) into[order[i]] = i;
 }
 
 /** The length of a list, or how many of its vertices have their bit set in `counted`. */
