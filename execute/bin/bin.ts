@@ -22,6 +22,7 @@ export function matrixBytes(vertices: number): number {
 /** The addresses of one thread's working arrays. */
 export interface Scratch {
   marks: number;
+  flags: number;
   members: number;
   ordered: number;
   spare: number;

@@ -52,10 +52,11 @@ export class BinLoader {
     const markBytes = 8 * Math.ceil(count / 32);
     const fitting = Math.min(
       threads,
-      1 + Math.floor(SCRATCH_LIMIT / (17 * count + 2 * COLLECT_BYTES + matrixBytes(MATRIX_VERTICES))),
+      1 + Math.floor(SCRATCH_LIMIT / (18 * count + 2 * COLLECT_BYTES + matrixBytes(MATRIX_VERTICES))),
     );
     const scratch = Array.from({ length: fitting }, (): Scratch => ({
       marks: arena.takeZeroed(markBytes),
+      flags: arena.takeZeroed(count),
       members: arena.take(4 * count),
       ordered: arena.take(4 * count),
       spare: arena.take(4 * count + COLLECT_BYTES + 16),
@@ -71,7 +72,7 @@ export class BinLoader {
     const [rows, slotOf, bySlot] = [arena.take(4 * count), arena.take(4 * count), arena.take(4 * count)];
     const excluded = arena.takeZeroed(markBytes);
     kernel.attachBin(graph.directed, count, rows, slotOf, bySlot, excluded);
-    kernel.attachScratch(scratch[0].marks, scratch[0].members, scratch[0].ordered, scratch[0].spare);
+    kernel.attachScratch(scratch[0].marks, scratch[0].flags, scratch[0].members, scratch[0].ordered, scratch[0].spare);
     const [slots, members] = [slotOf, bySlot].map((at) => new Uint32Array(arena.buffer, at, count));
     const orders = { rank: await graph.array('rank', vertices), position: await graph.array('position', vertices) };
     const positions = numberVertices(contents, orders, { numbers, slots, members });

@@ -59,10 +59,10 @@ export class SubgraphRunner {
     const kernel = (this.kernel ??= startKernel(bin.memory));
     const scratch = bin.scratch[thread];
     const words = new Uint32Array(bin.memory.buffer);
-    // A thread that was stopped may have left marks here.
+    // A thread that was stopped may have left marks and flags here.
     words.fill(0, scratch.marks >>> 2, scratch.members >>> 2);
     kernel.attachBin(bin.directed, bin.vertexCount, bin.rows, bin.slotOf, bin.bySlot, bin.excluded);
-    kernel.attachScratch(scratch.marks, scratch.members, scratch.ordered, scratch.spare);
+    kernel.attachScratch(scratch.marks, scratch.flags, scratch.members, scratch.ordered, scratch.spare);
     this.parts = { bin, words, scratch, kernel, lists: this.lists, attributes: new BinAttributes(bin, words) };
     this.view = new SubgraphView(this.parts);
   }

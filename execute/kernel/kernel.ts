@@ -4,7 +4,7 @@ import { distPath } from '../../lib/dist-path.js';
 /** The exports of `assembly/index.ts`, which describes them. Addresses are in bytes. */
 export interface Kernel {
   attachBin(directed: boolean, count: number, rows: number, slotOf: number, bySlot: number, excluded: number): void;
-  attachScratch(marks: number, members: number, ordered: number, spare: number): void;
+  attachScratch(marks: number, flags: number, members: number, ordered: number, spare: number): void;
   exclude(vertex: number): void;
   packRow(vertex: number, lowerCount: number, upperCount: number, row: number): number;
   adopt(list: number, count: number): void;

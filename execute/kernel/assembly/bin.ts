@@ -25,11 +25,12 @@ export let bySlot: usize = 0;
 let excluded: usize = 0;
 
 export let marks: usize = 0;
+/** A byte for each vertex, which is 0 except while pairs are counted. */
+export let flags: usize = 0;
 export let members: usize = 0;
 export let ordered: usize = 0;
 export let spare: usize = 0;
 export let memberCount: u32 = 0;
-let arcCount: u64 = 0;
 /** Exported so that the loads which set it are not optimized away. */
 export let touched: u32 = 0;
 
@@ -49,9 +50,16 @@ export function attachBin(
   excluded = excludedAt;
 }
 
-/** The marks must be clear. */
-export function attachScratch(marksAt: usize, membersAt: usize, orderedAt: usize, spareAt: usize): void {
+/** The marks and flags must be clear. */
+export function attachScratch(
+  marksAt: usize,
+  flagsAt: usize,
+  membersAt: usize,
+  orderedAt: usize,
+  spareAt: usize,
+): void {
   marks = marksAt;
+  flags = flagsAt;
   members = membersAt;
   ordered = orderedAt;
   spare = spareAt;
@@ -193,51 +201,4 @@ export function entryInside(seen: usize, entry: u32, wide: bool): u32 {
   return wide
     ? (load<u8>(seen + (entry >> 4)) >> ((entry >> 1) & 6)) & entry & 3
     : (load<u32>(seen + ((entry >> 7) << 2)) >> (entry >> 2)) & 1;
-}
-
-function count(wide: bool): u64 {
-  const seen = marks;
-  const table = rows;
-  let pairs: u64 = 0;
-  let arcs: u64 = 0;
-  for (let member = members, last = member + ((<usize>memberCount) << 2); member < last; member += 4) {
-    if (((member - members) & (AHEAD - 1)) == 0) inline.always(touchRows(member, last));
-    const row = <usize>get(table, load<u32>(member));
-    let at = row + HEADER;
-    for (const end = at + load<u32>(row); at < end; at += WORD) {
-      const inside = load<u64>(at, 4) & load<u64>(seen + load<u32>(at));
-      pairs += popcnt(verticesIn(inside, wide));
-      if (wide) arcs += popcnt(inside);
-    }
-    const end = at + load<u32>(row, 4);
-    let plain: u32 = 0;
-    if (!wide) {
-      for (; at + 12 < end; at += 16) {
-        plain +=
-          inline.always(entryInside(seen, load<u32>(at), false)) +
-          inline.always(entryInside(seen, load<u32>(at, 4), false));
-        plain +=
-          inline.always(entryInside(seen, load<u32>(at, 8), false)) +
-          inline.always(entryInside(seen, load<u32>(at, 12), false));
-      }
-    }
-    for (; at < end; at += 4) {
-      const inside = inline.always(entryInside(seen, load<u32>(at), wide));
-      plain += wide ? u32(inside != 0) : inside;
-      if (wide) arcs += popcnt(inside);
-    }
-    pairs += plain;
-  }
-  arcCount = wide ? arcs : pairs;
-  return pairs;
-}
-
-/** The number of pairs of members that an edge joins. */
-export function countPairs(): f64 {
-  return <f64>(directed ? inline.always(count(true)) : inline.always(count(false)));
-}
-
-/** The arcs that the last `countPairs` met. */
-export function countedArcs(): f64 {
-  return <f64>arcCount;
 }

@@ -1,3 +1,4 @@
-export { adopt, attachBin, attachScratch, countPairs, countedArcs, exclude, expand, packRow, touched } from './bin';
+export { adopt, attachBin, attachScratch, exclude, expand, packRow, touched } from './bin';
+export { countPairs, countedArcs } from './count';
 export { collect, fillMatrix, order } from './extract';
 export { buildLists, readMatrix, selectLists } from './local';
