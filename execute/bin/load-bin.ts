@@ -15,7 +15,7 @@ import {
   type Scratch,
   matrixBytes,
 } from './bin.js';
-import { numberVertices, renumber } from './number-vertices.js';
+import { numberVertices, renumber, renumberEntries } from './number-vertices.js';
 
 /** The most memory that goes to the scratch of threads beyond the first. It is address space, mostly untouched. */
 const SCRATCH_LIMIT = 2 ** 29;
@@ -87,7 +87,7 @@ export class BinLoader {
       this.source,
       count === graph.size ? undefined : vertices,
       (vertex, lists, from, to) => {
-        this.addRow(numbers[vertex], lists.entries, from, to, scratch[0]);
+        this.addRow(numbers[vertex], lists.entries, from, to);
         if (degrees !== undefined) arena.words[degrees / 4 + this.numberOf(vertex)] = degree(lists, from, to, counted);
         if (edgeLists !== undefined) this.addEdgeRows(this.numberOf(vertex), lists, from, to, edgeLists);
       },
@@ -125,23 +125,12 @@ export class BinLoader {
     return at;
   }
 
-  private addRow(tagged: number, entries: Uint32Array, from: number, to: number, scratch: Scratch): void {
+  private addRow(tagged: number, entries: Uint32Array, from: number, to: number): void {
     const { arena, numbers } = this;
     arena.reserve(12 + 4 * (to - from));
-    const { words } = arena;
-    const own = (tagged >>> 1) - 1;
-    const lowerAt = scratch.members >>> 2;
-    const upperAt = scratch.ordered >>> 2;
-    let lower = 0;
-    let upper = 0;
-    // Each entry is written to both lists and kept by at most one, since a branch here is mispredicted half the time.
-    for (let i = from; i < to; i++) {
-      const number = (numbers[entries[i] >>> 2] >>> 1) - 1;
-      words[lowerAt + lower] = words[upperAt + upper] = (number << 2) | (entries[i] & 3);
-      lower += ((number - own) & ~number) >>> 31;
-      upper += (own - number) >>> 31;
-    }
-    arena.top += this.kernel.packRow(own, lower, tagged & 1 ? upper : 0, arena.top) >>> 0;
+    // The list waits in the place of its row, since it may be longer than the bin has vertices.
+    renumberEntries(entries, from, to, numbers, arena.words, arena.top >>> 2);
+    arena.top += this.kernel.packRow((tagged >>> 1) - 1, tagged & 1, arena.top, to - from) >>> 0;
   }
 
   private addEdgeRows(own: number, lists: Lists, from: number, to: number, table: number): void {

@@ -24,10 +24,10 @@ export function numberVertices({ vertices, inner }: BinContents, orders: Orders,
     numberAll(orders, numbering);
     return vertices;
   }
-  const byRank = sortedOrder(orders.rank, vertices.slice());
+  const byRank = sortedBy(orders.rank, vertices);
   for (let i = 0; i < byRank.length; i++) numbers[byRank[i]] = (i + 1) << 1;
   for (let i = 0; i < inner.length; i++) numbers[inner[i]] |= 1;
-  const bySlot = sortedOrder(orders.position, vertices.slice());
+  const bySlot = sortedBy(orders.position, vertices);
   renumber(bySlot, numbers, members);
   invert(members, slots);
   return pick(orders.position, bySlot, bySlot);
@@ -38,6 +38,21 @@ export function renumber(vertices: Uint32Array, numbers: Uint32Array, into: Uint
   for (let i = 0; i < vertices.length; i++) into[i] = (numbers[vertices[i]] >>> 1) - 1;
 }
 
+/**
+ * Copies adjacency entries to `into` from `at` on, with bin numbers, or -1 for a vertex that the bin lacks. Nothing here
+ * depends on what is looked up, so the cache misses overlap.
+ */
+export function renumberEntries(
+  entries: Uint32Array,
+  from: number,
+  to: number,
+  numbers: Uint32Array,
+  into: Uint32Array,
+  at: number,
+): void {
+  for (let i = from; i < to; i++) into[at++] = (((numbers[entries[i] >>> 2] >>> 1) - 1) << 2) | (entries[i] & 3);
+}
+
 /** With every vertex in the bin, ranks are the bin numbers and positions are the slots. */
 function numberAll({ rank, position }: Orders, { numbers, slots, members }: Numbering): void {
   for (let v = 0; v < numbers.length; v++) {
@@ -45,6 +60,16 @@ function numberAll({ rank, position }: Orders, { numbers, slots, members }: Numb
     slots[rank[v]] = position[v];
     members[position[v]] = rank[v];
   }
+}
+
+/** `places` is a permutation. Most of a graph is sorted by dealing it out, which misses the cache once for each vertex. */
+function sortedBy(places: Uint32Array, vertices: Uint32Array): Uint32Array {
+  if (2 * vertices.length < places.length) return sortedOrder(places, vertices.slice());
+  const dealt = new Uint32Array(places.length);
+  for (let i = 0; i < vertices.length; i++) dealt[places[vertices[i]]] = vertices[i] + 1;
+  for (let place = 0, count = 0; place < dealt.length; place++)
+    if (dealt[place] !== 0) dealt[count++] = dealt[place] - 1;
+  return dealt.subarray(0, vertices.length);
 }
 
 function invert(order: Uint32Array, into: Uint32Array): void {

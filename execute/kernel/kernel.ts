@@ -6,7 +6,7 @@ export interface Kernel {
   attachBin(directed: boolean, count: number, rows: number, slotOf: number, bySlot: number, excluded: number): void;
   attachScratch(marks: number, flags: number, members: number, ordered: number, spare: number): void;
   exclude(vertex: number): void;
-  packRow(vertex: number, lowerCount: number, upperCount: number, row: number): number;
+  packRow(vertex: number, inner: number, row: number, length: number): number;
   adopt(list: number, count: number): void;
   expand(root: number, hops: number, follow: number, levels: number): number;
   countPairs(): number;

@@ -97,9 +97,23 @@ export function exclude(v: u32): void {
   mark(excluded, v, 3, directed);
 }
 
-/** Writes a row at `row`, from a half list left in `members` and other entries left in `ordered`. Returns its size. */
-export function packRow(v: u32, lowerCount: u32, upperCount: u32, row: usize): u32 {
+/**
+ * Turns the list at `row`, whose entries are negative for vertices outside the bin, into a row. Returns its size. Only an
+ * inner vertex keeps more than its half list.
+ */
+export function packRow(v: u32, inner: bool, row: usize, length: u32): u32 {
   const wide = directed;
+  let lowerCount: u32 = 0;
+  let upperCount: u32 = 0;
+  // Each entry is written to both lists and kept by at most one, since a branch here is mispredicted half the time.
+  for (let i: u32 = 0; i < length; i++) {
+    const entry = get(row, i);
+    set(members, lowerCount, entry);
+    set(ordered, upperCount, entry);
+    lowerCount += u32(entry >> 2 < v);
+    upperCount += u32(i32(entry) >> 2 > i32(v));
+  }
+  if (!inner) upperCount = 0;
   for (let i: u32 = 0; i < lowerCount; i++) mark(marks, get(members, i) >> 2, get(members, i) & 3, wide);
   let at = row + HEADER;
   let plainCount: u32 = 0;
