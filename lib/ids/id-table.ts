@@ -63,11 +63,7 @@ export class IdTable {
 
   addBytes(bytes: Uint8Array, start: number, end: number): number {
     const value = directValue(bytes, start, end);
-    if (value >= 0) {
-      if (value >= this.direct.length) this.widenDirect(value);
-      if (this.direct[value] === 0) this.direct[value] = this.append(bytes, start, end) + 1;
-      return this.direct[value] - 1;
-    }
+    if (value >= 0) return this.addDirect(value, bytes, start, end);
     return this.addHashed(hashBytes(bytes, start, end) | 0, bytes, start, end);
   }
 
@@ -76,18 +72,18 @@ export class IdTable {
     const { values, starts, ends } = batch;
     const { hashes } = this;
     if (hasText) this.prefetch(bytes, batch, count);
+    // Most numbers are known already, and looking them up here is measurably quicker than calling addDirect.
     let direct = this.direct;
     for (let i = 0; i < count; i++) {
       const value = values[i];
       if (value < 0) {
         values[i] = this.addHashed(hashes[i], bytes, starts[i], ends[i]);
-        continue;
+      } else if (value < direct.length && direct[value] !== 0) {
+        values[i] = direct[value] - 1;
+      } else {
+        values[i] = this.addDirect(value, bytes, starts[i], ends[i]);
+        direct = this.direct;
       }
-      if (value >= direct.length || direct[value] === 0) {
-        if (value >= direct.length) direct = this.widenDirect(value);
-        direct[value] = this.append(bytes, starts[i], ends[i]) + 1;
-      }
-      values[i] = direct[value] - 1;
     }
   }
 
@@ -106,6 +102,12 @@ export class IdTable {
     this.text = new Uint8Array(0);
     this.offsets = new Uint32Array(0);
     this.slots = this.direct = new Int32Array(0);
+  }
+
+  private addDirect(value: number, bytes: Uint8Array, start: number, end: number): number {
+    if (value >= this.direct.length) this.widenDirect(value);
+    if (this.direct[value] === 0) this.direct[value] = this.append(bytes, start, end) + 1;
+    return this.direct[value] - 1;
   }
 
   private addHashed(hash: number, bytes: Uint8Array, start: number, end: number): number {
@@ -128,10 +130,10 @@ export class IdTable {
     for (let i = 0; i < count; i++) links[i] = text[links[i] > 0 ? links[i] - 1 : 0];
   }
 
-  private widenDirect(value: number): Int32Array<ArrayBuffer> {
+  private widenDirect(value: number): void {
     const wider = new Int32Array(Math.max(2 ** (32 - Math.clz32(value)), Math.min(8 * this.direct.length, LEAP_LIMIT)));
     wider.set(this.direct);
-    return (this.direct = wider);
+    this.direct = wider;
   }
 
   private spell(id: string): number {
