@@ -2,9 +2,7 @@
  * Bounds on the distance of each of many pairs. The oracle gives them where it can. Where no landmark lies on a path
  * and none rules one out, as in a small component, the graph is searched: so a pair without bounds truly has no path.
  */
-import type { Listed } from '../../extract/query/check-query.js';
-import { placeNamed } from '../../extract/query/expression/place.js';
-import { readIdFile } from '../../extract/query/read-id-file.js';
+import { readIdTable } from '../../extract/query/read-id-file.js';
 import { InputError } from '../../lib/base/errors.js';
 import { requireVertices } from '../../lib/graph/gather.js';
 import { IN } from '../../lib/graph/graph.js';
@@ -31,44 +29,44 @@ export async function writeDistances(
   const { graph, task } = walker;
   const counts = { exact: 0, unreachable: 0, searched: 0 };
   let done = 0;
-  for await (const { texts, placeOf } of listPairs(pairs, reading, walker)) {
-    for (let from = 0; from < texts.length; from += BATCH) {
-      const ids = texts.slice(from, from + BATCH);
-      const ends = await requireVertices(graph, ids, (i) => placeOf(from + i)());
-      const bounds = oracle && (await (await oracle()).bounds(follow === IN ? ends.map((_, i) => ends[i ^ 1]) : ends));
-      for (let i = 0; 2 * i < ends.length; i++) {
-        let lower = bounds?.lower[i] ?? 0;
-        let upper = bounds?.upper[i] ?? Infinity;
-        if (upper === Infinity && lower < Infinity) {
-          lower = upper = await distance(walker, ends[2 * i], ends[2 * i + 1], follow);
-          counts.searched++;
-          task.progress(done);
-        }
-        if (upper === Infinity) counts.unreachable++;
-        else if (lower === upper) counts.exact++;
-        rows.encoder.setLead(0, ids[2 * i]);
-        rows.encoder.setLead(1, ids[2 * i + 1]);
-        rows.add(done++, upper === Infinity ? { lower: undefined, upper: undefined } : { lower, upper });
+  const { length, idAt, placeOf } = await listPairs(pairs, reading, walker);
+  for (let from = 0; from < length; from += BATCH) {
+    const ids = Array.from({ length: Math.min(BATCH, length - from) }, (_, i) => idAt(from + i));
+    const ends = await requireVertices(graph, ids, (i) => placeOf((from + i) >> 1));
+    const bounds = oracle && (await (await oracle()).bounds(follow === IN ? ends.map((_, i) => ends[i ^ 1]) : ends));
+    for (let i = 0; 2 * i < ends.length; i++) {
+      let lower = bounds?.lower[i] ?? 0;
+      let upper = bounds?.upper[i] ?? Infinity;
+      if (upper === Infinity && lower < Infinity) {
+        lower = upper = await distance(walker, ends[2 * i], ends[2 * i + 1], follow);
+        counts.searched++;
+        task.progress(done);
       }
-      task.progress(done);
-      await task.pause();
+      if (upper === Infinity) counts.unreachable++;
+      else if (lower === upper) counts.exact++;
+      rows.encoder.setLead(0, ids[2 * i]);
+      rows.encoder.setLead(1, ids[2 * i + 1]);
+      rows.add(done++, upper === Infinity ? { lower: undefined, upper: undefined } : { lower, upper });
     }
+    task.progress(done);
+    await task.pause();
   }
   return counts;
 }
 
-function listPairs(pairs: Pairs, reading: FileOptions, { graph, task }: Walker): AsyncIterable<Listed> | Listed[] {
-  if (typeof pairs === 'string') return readIdFile({ ...reading, path: pairs, width: 2 }, graph, task);
+/** The ids, two for each pair, and where each pair was given. */
+async function listPairs(pairs: Pairs, reading: FileOptions, { graph, task }: Walker) {
+  if (typeof pairs === 'string') {
+    const { ids, lines } = await readIdTable({ ...reading, path: pairs, width: 2 }, graph, task);
+    return {
+      length: ids.length,
+      idAt: (i: number) => ids.get(i),
+      placeOf: (pair: number) => `${pairs}:${lines[pair]}`,
+    };
+  }
   const bad = pairs.findIndex((pair) => !Array.isArray(pair) || pair.length !== 2);
   if (bad >= 0) throw new InputError(`pairs[${bad}]: a pair is a list of two ids, such as ['a', 'b'].`);
-  const spell = spellingOf(reading.ids);
-  return [
-    {
-      texts: pairs
-        .flat()
-        .map(String)
-        .map((id) => spell?.(id) ?? id),
-      placeOf: (i) => placeNamed(`pairs[${i >> 1}]`),
-    },
-  ];
+  const spell = spellingOf(reading.ids) ?? String;
+  const idAt = (i: number): string => spell(String(pairs[i >> 1][i & 1]));
+  return { length: 2 * pairs.length, idAt, placeOf: (pair: number) => `pairs[${pair}]` };
 }

@@ -122,8 +122,8 @@ export class Searcher {
   }
 
   /** Call once no search is running. */
-  async close(): Promise<void> {
-    await this.dropOracles();
+  close(): Promise<void> {
+    return this.dropOracles();
   }
 
   /** Warns once for each kind of search. */

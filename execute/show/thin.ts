@@ -3,11 +3,12 @@
  * Vertices are kept hop by hop, so each keeps its way to a root; in the last hop, the wanted ones come first and then
  * those of highest degree. Each vertex keeps one edge towards a root, and the other edges are a seeded uniform sample.
  */
+import { sequence } from '../../lib/base/arrays.js';
 import type { Subgraph } from '../program/subgraph.js';
 
 /** The vertices to draw, in the subgraph's order. */
 export function thinVertices(g: Subgraph, most: number, wanted: ReadonlySet<string>): number[] {
-  const all = Uint32Array.from({ length: g.vertexCount }, (_, v) => v);
+  const all = sequence(g.vertexCount);
   if (all.length <= most) return [...all];
   const priority = Float64Array.from(all, (v) => {
     const isWanted = wanted.size > 0 && wanted.has(g.id(v));

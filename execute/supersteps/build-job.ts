@@ -1,7 +1,7 @@
 import { findColumn } from '../../extract/query/find-column.js';
 import { placeNamed } from '../../extract/query/expression/place.js';
 import { knownBefore } from '../../extract/query/known.js';
-import type { Selection, Shape } from '../../extract/query/query.js';
+import type { Filters, Shape } from '../../extract/query/query.js';
 import { withMissingTimes } from '../../extract/query/root-type.js';
 import { shared, sharedCopy } from '../../lib/base/arrays.js';
 import { type Bitmap, encodeBitmap, toBits } from '../../lib/base/bitmap.js';
@@ -23,8 +23,6 @@ import { type AccessMode, EXCLUDED, type VertexJob } from './vertex-job.js';
 const RANGES = 128;
 /** A range's uncached vertices are listed before they are fetched, so this bounds that list. */
 const RANGE_VERTICES = 2 ** 16;
-
-export type Filters = Pick<Selection, 'vertices' | 'rows'>;
 
 export interface JobInput {
   program: VertexProgram;

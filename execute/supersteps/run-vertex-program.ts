@@ -1,4 +1,4 @@
-import type { Selection } from '../../extract/query/query.js';
+import type { Filters, Selection } from '../../extract/query/query.js';
 import { select, selectFilters } from '../../extract/query/select.js';
 import { soleCutoff } from '../../extract/query/time-window.js';
 import { RunError } from '../../lib/base/errors.js';
@@ -11,7 +11,7 @@ import { checkVertexProgram } from '../program/check-vertex-program.js';
 import type { VertexProgram } from '../program/define-vertex-program.js';
 import { withStdoutOnStderr } from '../program/program-output.js';
 import { Results } from '../results/results.js';
-import { type Filters, type JobInput, buildJob } from './build-job.js';
+import { type JobInput, buildJob } from './build-job.js';
 import { runNameOf } from './checkpoint.js';
 import { settleWeights } from './edge-weights.js';
 import { explainFailure, failureOf } from './failure.js';

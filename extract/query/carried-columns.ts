@@ -12,16 +12,11 @@ import { dateRulesOf, typesOf } from '../../lib/read/builder/check-options.js';
 import type { FileOptions } from '../../lib/read/builder/file-options.js';
 import type { RowScanner } from '../../lib/read/files/row-scanner.js';
 import type { TextFile } from '../../lib/read/files/text-file.js';
+import { indexOfColumn } from './find-column.js';
 
 const APOSTROPHE = 39;
 const SEMICOLON = 59;
 const BACKSLASH = 92;
-
-/** The column with this name, or else the only one that differs from it in letter case alone, or -1. */
-export function indexOfColumn(names: readonly string[], name: string): number {
-  const alike = [...names.keys()].filter((column) => names[column].toLowerCase() === name.toLowerCase());
-  return names.includes(name) ? names.indexOf(name) : alike.length === 1 ? alike[0] : -1;
-}
 
 /** The columns beside the ids in a file of roots or pairs. They get their types as a graph's attributes do. */
 export class CarriedColumns {
@@ -38,9 +33,10 @@ export class CarriedColumns {
     private readonly task: Task,
   ) {
     const place = (): string => `${file.source.name}:${file.line}`;
+    const rules = dateRulesOf(options);
     const context: CellContext = {
       options,
-      dateRules: dateRulesOf(options),
+      dateRules: rules,
       place,
       note: (note) => task.note(note),
       warn: (warning) => task.warn(warning),
@@ -51,7 +47,6 @@ export class CarriedColumns {
     };
     const types = typesOf(options);
     const { cutoff = '' } = options;
-    const rules = dateRulesOf(options);
     const zone = rules.has(cutoff.toLowerCase()) ? undefined : [...rules.values()].find((rule) => rule.zone)?.zone;
     const cutoffColumn = cutoff ? indexOfColumn(names, cutoff) : -1;
     if (zone && cutoffColumn >= 0) {

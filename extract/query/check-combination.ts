@@ -1,11 +1,10 @@
 /* What is refused in a query whose keys are each sound: keys that do not go together, or do not suit the program. */
 import { InputError } from '../../lib/base/errors.js';
 import { flagOf } from '../../lib/base/option-names.js';
-import { codedErrorAt, errorAt } from './expression/place.js';
+import { codedErrorAt, conflictAt, errorAt } from './expression/place.js';
+import { isDegree } from './expression/tree.js';
 import { checkFollowed } from './follow.js';
-import type { Query, QueryUser } from './loaded-query.js';
-
-type Draft = Omit<Query, 'description' | 'attributes' | 'optionalAttributes'>;
+import type { Draft, Part, Query, QueryUser } from './loaded-query.js';
 
 const KINDS = { roots: 'roots', pairs: 'pairs, such as "pairs: pairs.csv"', groups: 'groups, such as "groupBy: tag"' };
 const FLAGS = {
@@ -16,25 +15,23 @@ const FLAGS = {
 
 export function checkCombination(query: Draft): void {
   const { start, before, lookback, carry, vertices, program } = query;
-  const code = 'query-conflict';
   checkFollowed(query);
   if (program) checkRequirements(query, program);
   if (start.kind === 'events' && before) {
     const remedy = `Leave it out. To take only earlier events, write such as ${flagOf('events')} "time < '2024-01-31'".`;
-    throw codedErrorAt(before.place, `an event's own time is its cutoff, so before cannot go with events. ${remedy}`, {
-      code,
-      remedies: [{ before: undefined }],
-    });
+    throw conflictAt(before.place, `an event's own time is its cutoff, so before cannot go with events. ${remedy}`, [
+      { before: undefined },
+    ]);
   }
   if (query.for && query.shape.kind !== 'roots') {
     const given = start.kind === 'events' ? 'events' : query.shape.kind;
-    throw codedErrorAt(query.for.place, `for chooses roots, but the query has ${given}. Leave one out.`, { code });
+    throw conflictAt(query.for.place, `for chooses roots, but the query has ${given}. Leave one out.`);
   }
   if (query.given && (query.negatives || (!query.for && start.kind !== 'events'))) {
     const message = query.negatives
       ? 'negatives are drawn for stored events, so they cannot go with given. Set negatives to 0.'
       : 'given takes events, or rows of a table. Say which with "events: all", or with "for" and the table.';
-    throw codedErrorAt(query.stated.given!, message, { code });
+    throw conflictAt(query.stated.given!, message);
   }
   // Whether `for` gives cutoffs depends on the graph.
   for (const [key, length] of [
@@ -42,22 +39,17 @@ export function checkCombination(query: Draft): void {
     ['gap', query.gap],
   ] as const) {
     if (!length || before || start.kind === 'events' || query.for) continue;
-    throw codedErrorAt(
+    throw conflictAt(
       length.place,
       `${key} counts back from a cutoff. Give one with ${flagOf('before')}, or use ${flagOf('events')}.`,
-      {
-        code,
-      },
     );
   }
   if (before && 'name' in before && (start.kind === 'groups' || start.kind === 'drawnPairs')) {
     const subject = start.kind === 'groups' ? 'a group' : 'a sampled pair';
-    throw codedErrorAt(before.place, `${subject} has no cutoff of its own. Give before one time, such as 2024-01-31.`, {
-      code,
-    });
+    throw conflictAt(before.place, `${subject} has no cutoff of its own. Give before one time, such as 2024-01-31.`);
   }
   if (carry?.texts.length && start.kind === 'groups') {
-    throw codedErrorAt(carry.placeOf(0), 'a group has no root whose values it could carry. Leave carry out.', { code });
+    throw conflictAt(carry.placeOf(0), 'a group has no root whose values it could carry. Leave carry out.');
   }
   for (const key of ['negatives', 'negativesFrom'] as const) {
     if (query[key] === undefined || (start.kind === 'events' && query.negatives !== undefined)) continue;
@@ -65,24 +57,20 @@ export function checkCombination(query: Draft): void {
       start.kind === 'events'
         ? 'negatives. Add such as "negatives: 1".'
         : 'events. For pairs, write such as "pairs: {sample: 100, negatives: 100}".';
-    throw codedErrorAt(query.stated[key] ?? start.place, `${key} goes with ${remedy}`, { code });
+    throw conflictAt(query.stated[key] ?? start.place, `${key} goes with ${remedy}`);
   }
   if (before || start.kind === 'events') refuseDegree(vertices);
-  const degree = degreeIn(vertices);
+  const degree = vertices?.names.find(isDegree);
   if (degree && start.kind === 'drawnPairs' && start.holdout) {
     const message =
       'degree counts the edges that are held out, so this filter would give them away. Filter by an attribute.';
-    throw codedErrorAt(() => vertices!.place(degree.at), message, { code });
+    throw conflictAt(() => vertices!.place(degree.at), message);
   }
-}
-
-function degreeIn(vertices: Query['vertices']): { at: number } | undefined {
-  return vertices?.names.find(({ name, builtIn }) => builtIn && name === 'degree');
 }
 
 /** For a query with cutoffs. */
 export function refuseDegree(vertices: Query['vertices']): void {
-  const degree = degreeIn(vertices);
+  const degree = vertices?.names.find(isDegree);
   if (!degree) return;
   const message =
     'degree counts the edges of all times, so this filter would let later rows change earlier results. ' +
@@ -92,7 +80,7 @@ export function refuseDegree(vertices: Query['vertices']): void {
 
 function checkRequirements(query: Draft, { name, requires = {}, wholeGraph }: QueryUser): void {
   const { shape, stated, start, before, missing } = query;
-  const refuse = (part: keyof Query['stated'], message: string): Error => {
+  const refuse = (part: Part, message: string): Error => {
     const place = stated[part];
     return place ? errorAt(place, message) : new InputError(message);
   };

@@ -18,7 +18,7 @@ import type { Start } from './check-query.js';
 import { type Pool, drawUnjoined } from './draw-unjoined.js';
 import { errorAt } from './expression/place.js';
 import { LeastPairs } from './least-pairs.js';
-import type { Carried, Selection } from './query.js';
+import type { Carried, Filters } from './query.js';
 
 type Draw = Start & { kind: 'drawnPairs' };
 
@@ -39,7 +39,7 @@ const BYTES_PER_PAIR = 96;
 export async function drawPairs(
   graph: Graph,
   draw: Draw,
-  { filters, seed }: { filters: Pick<Selection, 'vertices' | 'rows'>; seed: number },
+  { filters, seed }: { filters: Filters; seed: number },
   task: Task,
 ): Promise<DrawnPairs> {
   const { holdout } = draw;

@@ -2,7 +2,7 @@
  * Seeded samples of the pairs that no row joins. If only some types of vertex are ever joined to each other, a pair of
  * other types would give its label away. So each kind of pair is then drawn as often as the edges are of that kind.
  */
-import { lowerBound, pick, sequence, sortedOrder } from '../../lib/base/arrays.js';
+import { indexesByKey, lowerBound, pick, sequence, sortedOrder } from '../../lib/base/arrays.js';
 import type { Bitmap } from '../../lib/base/bitmap.js';
 import { Random } from '../../lib/base/random.js';
 import type { Task } from '../../lib/base/task.js';
@@ -10,7 +10,7 @@ import { eachList } from '../../lib/graph/each-list.js';
 import { filterEdges } from '../../lib/graph/filter-edges.js';
 import { BOTH, type Graph, IN, OUT } from '../../lib/graph/graph.js';
 import { LeastPairs } from './least-pairs.js';
-import { groupByType, readVertexTypes } from './vertex-types.js';
+import { readVertexTypes } from './vertex-types.js';
 
 /** The vertices that may be drawn, in input order, and each vertex's place among them, or -1. */
 export interface Pool {
@@ -62,7 +62,7 @@ async function findKinds({ graph, vertices, places, rows, task }: Pool): Promise
   const { names, byPosition } = await readVertexTypes(graph);
   if (names.length === 1) return anyPair;
   const types = pick(byPosition, pick(await graph.array('position'), vertices));
-  const groups = groupByType(types, names.length);
+  const groups = indexesByKey(types, names.length);
   const kinds = new Map<number, Kind>();
   for (const tally of ['passing', 'joined'] as const) {
     await eachList(

@@ -8,7 +8,7 @@ import type { Task } from '../../lib/base/task.js';
 import { checkTypes } from './expression/check.js';
 import { BUILT_INS, type Predicate } from './expression/parse.js';
 import { type Pages, scan } from './expression/scan.js';
-import { type Name, type Node, keyOf } from './expression/tree.js';
+import { type Name, type Node, isDegree, keyOf } from './expression/tree.js';
 import { findColumn } from './find-column.js';
 
 const BATCH = 8192;
@@ -92,10 +92,6 @@ async function keepPassing(tree: Node, columns: [Name, Pages][], items: Uint32Ar
     count += indexes.length;
   }
   return passing.subarray(0, count);
-}
-
-export function isDegree({ name, builtIn }: Name): boolean {
-  return builtIn && name === 'degree';
 }
 
 function columnOf({ subject, place, tree, view }: Filter, { name, builtIn, at }: Name, whole: Graph): ColumnSource {

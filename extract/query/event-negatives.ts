@@ -2,7 +2,7 @@
  * For each event, pairs of its source and other targets at the same time. A target has the type of the event's own. The
  * draws follow from the seed and the event's row, among vertices in input order, so a file and its store give the same.
  */
-import { lowerBound, pick } from '../../lib/base/arrays.js';
+import { indexesByKey, lowerBound, pick } from '../../lib/base/arrays.js';
 import { Random } from '../../lib/base/random.js';
 import { formatCount } from '../../lib/base/sizes.js';
 import type { Task } from '../../lib/base/task.js';
@@ -13,16 +13,16 @@ import { ALWAYS, TIME_ATTRIBUTE } from '../../lib/graph/schema.js';
 import { byPosition } from './by-position.js';
 import { carriedNumbers } from './carried.js';
 import { TargetHistory } from './target-history.js';
-import type { Carried, Selection } from './query.js';
+import type { Carried, Filters } from './query.js';
 import { type Events, selectEvents } from './select-events.js';
-import { groupByType, readVertexTypes } from './vertex-types.js';
+import { readVertexTypes } from './vertex-types.js';
 
 export interface Negatives {
   count: number;
   from: 'all' | 'past';
   seed: number;
   times: ColumnSource;
-  filters: Pick<Selection, 'vertices' | 'rows'>;
+  filters: Filters;
 }
 
 /** Two seeds, a cutoff, a row and a label. */
@@ -43,7 +43,7 @@ export async function addNegatives(
   const types = pick(typeAt, await graph.array('position'));
   const passing = await byPosition(filters.vertices ?? graph.vertices(), graph);
   const born = await timesOfVertices(graph);
-  const pools = groupByType(pick(types, passing), names.length).map((places) => poolOf(pick(passing, places), born));
+  const pools = indexesByKey(pick(types, passing), names.length).map((places) => poolOf(pick(passing, places), born));
   const history = new TargetHistory(await selectEvents(graph, { times, isQuiet: true }, task), types, filters);
 
   const seeds = new Uint32Array(2 * most);

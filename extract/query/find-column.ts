@@ -6,29 +6,30 @@ import type { Subject } from './expression/tree.js';
 import { quoted } from '../../lib/base/quoted.js';
 import { type Place, codedErrorAt } from './expression/place.js';
 
-export function namesOf(columns: readonly ColumnSource[]): string[] {
+export function namesOf(columns: readonly { name: string }[]): string[] {
   return columns.map((column) => column.name);
 }
 
-/** The column of that name, or else the only one that differs from it in letter case alone. */
-export function columnNamed<T extends { name: string }>(columns: readonly T[], name: string): T | undefined {
+/** The place of that name, or else of the only one that differs from it in letter case alone, or -1. */
+export function indexOfColumn(names: readonly string[], name: string): number {
+  if (names.includes(name)) return names.indexOf(name);
   const fold = (text: string): string => text.normalize().toLowerCase();
-  const alike = columns.filter((column) => fold(column.name) === fold(name));
-  return alike.length === 1 ? alike[0] : alike.find((column) => column.name === name);
+  const alike = [...names.keys()].filter((i) => fold(names[i]) === fold(name));
+  return alike.length === 1 ? alike[0] : -1;
 }
 
-/** The attribute that the user named at `place`. `builtIns` may be suggested too, and `hint` ends the message. */
+export function columnNamed<T extends { name: string }>(columns: readonly T[], name: string): T | undefined {
+  return columns[indexOfColumn(namesOf(columns), name)];
+}
+
+/** Where the user wrote a name. If it is wrong, `builtIns` may be suggested too, and `hint` ends the message. */
+type Naming = { place: Place; at?: number; builtIns?: string[]; hint?: string; code?: string };
+
 export function findColumn(
   graph: Graph,
   subject: Subject,
   name: string,
-  {
-    place,
-    at,
-    builtIns = [],
-    hint = '',
-    code = 'no-attribute',
-  }: { place: Place; at?: number; builtIns?: string[]; hint?: string; code?: string },
+  { place, at, builtIns = [], hint = '', code = 'no-attribute' }: Naming,
 ): ColumnSource {
   const [own, others] =
     subject === 'vertex' ? [graph.vertexColumns, graph.edgeColumns] : [graph.edgeColumns, graph.vertexColumns];

@@ -3,8 +3,8 @@ import { formatCount } from '../../lib/base/sizes.js';
 import type { Growth } from '../walk/steps.js';
 import type { Layer } from './check-query.js';
 import { parsePath } from './expression/parse-feature.js';
-import { type Place, codedErrorAt } from './expression/place.js';
-import type { Query } from './loaded-query.js';
+import { conflictAt } from './expression/place.js';
+import type { Draft } from './loaded-query.js';
 import { ENDLESS, PathReach } from './path-reach.js';
 import type { QueryKind } from './query.js';
 
@@ -22,15 +22,14 @@ export function followedGrowth({ items, places }: NonNullable<Layer['follow']>, 
 }
 
 /** Refuses the keys and the programs that cannot go with it. */
-export function checkFollowed(query: Pick<Query, 'follow' | 'for' | 'shape' | 'stated' | 'program'>): void {
+export function checkFollowed(query: Draft): void {
   const { follow, shape, stated, program } = query;
   if (!follow) return;
-  const refuse = (message: string, place: Place = stated.follow ?? follow.places[0]): Error =>
-    codedErrorAt(place, message, { code: 'query-conflict' });
+  const refuse = (message: string): Error => conflictAt(stated.follow ?? follow.places[0], message);
   const other = REPLACED.find((key) => stated[key]);
   if (other) {
     const remedy = other === 'fanout' ? 'Narrow a step with such as [sample 10] or [last 10].' : 'Leave one out.';
-    throw refuse(`follow takes the place of ${other}. ${remedy}`, stated[other]);
+    throw conflictAt(stated[other]!, `follow takes the place of ${other}. ${remedy}`);
   }
   if (shape.kind === 'groups') throw refuse('a group holds only its members, and follows no paths. Leave follow out.');
   if (!program || program.wholeGraph) return;

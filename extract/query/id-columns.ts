@@ -12,7 +12,7 @@ import { SPACE } from '../../lib/read/files/row-scanner.js';
 import type { TextFile } from '../../lib/read/files/text-file.js';
 import { type SampleRow, sampleRows } from '../../lib/read/sniff/sniff-dialect.js';
 import { isHeaderWord } from '../../lib/read/sniff/sniff-header.js';
-import { indexOfColumn } from './carried-columns.js';
+import { indexOfColumn } from './find-column.js';
 import { quoted } from '../../lib/base/quoted.js';
 
 type Spelling = (id: string) => string;

@@ -1,5 +1,4 @@
 import { InputError } from '../../lib/base/errors.js';
-import { flagOf } from '../../lib/base/option-names.js';
 import { suggest } from '../../lib/base/suggest.js';
 import type { Task } from '../../lib/base/task.js';
 import type { ColumnSource } from '../../lib/columns/paged-column.js';
@@ -7,6 +6,7 @@ import type { Graph } from '../../lib/graph/graph.js';
 import { BUILT_INS } from './expression/parse.js';
 import { quoted } from '../../lib/base/quoted.js';
 import { codedErrorAt } from './expression/place.js';
+import { typesFlag } from './expression/read-text.js';
 import type { Subject } from './expression/tree.js';
 import { columnNamed, namesOf } from './find-column.js';
 import { columnsOf } from './graph-view.js';
@@ -57,7 +57,7 @@ function numbersNamed(name: string, { name: program, chosen }: QueryUser, graph:
   if (column.type === 'number' || column.type === 'bigint') return [column];
   throw new InputError(
     `${program} needs numbers in ${quoted(column.name)}, which holds ${column.type} values. ` +
-      `Pass ${flagOf('types')} ${column.name}=number when the graph is read or imported, to find the row that is at fault, or to "vicinity compact" for a store.`,
+      `Pass ${typesFlag(column.name, 'number')} when the graph is read or imported, to find the row that is at fault, or to "vicinity compact" for a store.`,
     { code: 'attribute-type' },
   );
 }

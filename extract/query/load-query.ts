@@ -6,7 +6,7 @@ import { SETTINGS } from '../../lib/options/query-keys.js';
 import { checkCombination } from './check-combination.js';
 import { type Layer, type Start, checkQuery } from './check-query.js';
 import { runsOnEnds } from './ends.js';
-import { type Place, codedErrorAt, placeNamed } from './expression/place.js';
+import { type Place, codedErrorAt, conflictAt, placeNamed } from './expression/place.js';
 import type { Origin } from './field.js';
 import { followedGrowth, replacedBy } from './follow.js';
 import { hashIdFile } from './hash-id-file.js';
@@ -15,7 +15,7 @@ import { optionLayer, seedOption } from './query-options.js';
 import { pathAttributes } from './select-paths.js';
 import type { QueryKind, QueryOptions, Requirements, Shape } from './query.js';
 import { soleCutoff, withTimeWindow } from './time-window.js';
-import type { Query, QueryUser } from './loaded-query.js';
+import type { Draft, Query, QueryUser } from './loaded-query.js';
 
 const PARTS = ['start', ...SETTINGS] as const;
 /** The key of an option that holds a query which has been checked already. No caller of the library can name it. */
@@ -48,26 +48,14 @@ export async function loadQuery(
     }
   }
 
-  const {
-    start = { kind: 'all', place: placeNamed('roots') },
-    vertices,
-    keep,
-    before,
-    lookback,
-    gap,
-    carry,
-    missing,
-    negatives,
-    negativesFrom,
-  } = merged;
+  const { vertices, keep, before, lookback, gap, carry, missing, negatives, negativesFrom } = merged;
+  const start: Start = merged.start ?? { kind: 'all', place: placeNamed('roots') };
   if (!files && start.kind === 'file' && stated.start) throw namesFile(start.place);
   const requires = program?.requires ?? {};
   // A pair to train on must not see its own edge, as a test pair cannot.
   if (start.kind === 'drawnPairs' && start.holdout) {
     if (merged.dropPairEdge === false && stated.dropPairEdge)
-      throw codedErrorAt(stated.dropPairEdge, 'holdout always drops the edge of a pair. Leave dropPairEdge out.', {
-        code: 'query-conflict',
-      });
+      throw conflictAt(stated.dropPairEdge, 'holdout always drops the edge of a pair. Leave dropPairEdge out.');
     merged.dropPairEdge = true;
   }
   const shape = shapeOf(kindOf(start), merged, requires, options);
@@ -143,25 +131,7 @@ function shapeOf(kind: QueryKind, merged: Partial<Layer>, requires: Requirements
   };
 }
 
-function attributesOf(
-  query: Pick<
-    Query,
-    | 'start'
-    | 'for'
-    | 'vertices'
-    | 'edges'
-    | 'keep'
-    | 'time'
-    | 'before'
-    | 'carry'
-    | 'program'
-    | 'negatives'
-    | 'shape'
-    | 'features'
-    | 'follow'
-    | 'timeName'
-  >,
-): Pick<Query, 'attributes' | 'optionalAttributes'> {
+function attributesOf(query: Draft): Pick<Query, 'attributes' | 'optionalAttributes'> {
   const { start, vertices, edges, keep, time, before, carry, program } = query;
   const carried = [...(before && 'name' in before ? [before.name] : []), ...(carry?.texts ?? [])];
   const used = [
@@ -172,15 +142,12 @@ function attributesOf(
   ];
   // A file of roots or pairs may have the carried columns itself, and sampled pairs have their own label.
   const elsewhere = start.kind === 'file' || start.kind === 'drawnPairs';
-  const { edgeNumbers = [], ifPresent = [] } = program?.requires ?? {};
+  const { edgeNumbers = [], ifPresent = [], vertexTypes = [] } = program?.requires ?? {};
   const paths = pathAttributes(query);
   const optionalAttributes = [
     ...paths.optional,
     ...(elsewhere ? carried : []),
-    ...(start.kind === 'drawnPairs' || query.negatives || program?.requires?.vertexTypes?.length
-      ? [TYPE_ATTRIBUTE]
-      : []),
-    ...(query.for ? [TYPE_ATTRIBUTE] : []),
+    ...(start.kind === 'drawnPairs' || query.negatives || query.for || vertexTypes.length > 0 ? [TYPE_ATTRIBUTE] : []),
     ...edgeNumbers,
     ...ifPresent,
   ];

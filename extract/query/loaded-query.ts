@@ -1,3 +1,4 @@
+import type { Graph } from '../../lib/graph/graph.js';
 import type { SettingKey } from '../../lib/options/query-keys.js';
 import type { FileOptions } from '../../lib/read/builder/file-options.js';
 import type { Layer, Named, Start } from './check-query.js';
@@ -47,6 +48,21 @@ export interface Query extends Pick<
   description: Record<string, unknown>;
 }
 
+/** A query before what follows from its keys has been added. */
+export type Draft = Omit<Query, 'description' | 'attributes' | 'optionalAttributes'>;
+
+/** A query whose filters and roots can be evaluated on the graph as they stand. */
+export interface BoundQuery extends Query {
+  /** Whether each subgraph has a cutoff of its own: its root's time, the same time as all others, or one that is named. */
+  cutoffs?: 'own' | 'same' | 'named';
+  /** Filters that read `known` values, and so depend on each subgraph's cutoff. They are not in `vertices` and `edges`. */
+  changing?: { vertices?: Filter; edges?: Filter };
+  /** Under `for`: passes the vertices of that type. */
+  ofType?: Filter;
+  /** The graph as the roots are named in it, with their final values. */
+  rootView(graph: Graph): Graph;
+}
+
 /** What a query is checked against. */
 export interface QueryUser {
   name: string;
@@ -60,4 +76,4 @@ export interface QueryUser {
   isBuiltIn?: boolean;
 }
 
-type Part = 'start' | SettingKey;
+export type Part = 'start' | SettingKey;

@@ -11,7 +11,7 @@ import { type Ground, layers } from '../walk/layers.js';
 import { outerStep } from '../walk/steps.js';
 import { matchAmong, matchRowsAmong } from './evaluate.js';
 import type { Query } from './loaded-query.js';
-import type { Selection } from './query.js';
+import type { Filters } from './query.js';
 import { hidesLinks } from './select-paths.js';
 
 /** A graph of at most this many rows and vertices has columns of a page or so, which are quicker to scan. */
@@ -28,7 +28,7 @@ export async function filtersNear(
   query: Query,
   graph: Graph,
   task: Task,
-): Promise<Pick<Selection, 'vertices' | 'rows'> | undefined> {
+): Promise<Filters | undefined> {
   const { shape, vertices, edges } = query;
   if (shape.follow && hidesLinks(query, graph)) return undefined;
   const whole = Math.max(edges ? graph.rowLimit : 0, vertices ? graph.size : 0);

@@ -11,16 +11,15 @@ import { refuseDegree } from './check-combination.js';
 import type { Named, Start } from './check-query.js';
 import { type Filter, allOf } from './evaluate.js';
 import { parsePredicate } from './expression/parse.js';
-import { codedErrorAt } from './expression/place.js';
+import { codedErrorAt, conflictAt } from './expression/place.js';
 import type { Subject } from './expression/tree.js';
 import { columnNamed } from './find-column.js';
 import { columnsOf } from './graph-view.js';
 import { type Cutoffs, asOf, knownRules, typesOf } from './known.js';
-import type { Query } from './loaded-query.js';
+import type { BoundQuery, Query } from './loaded-query.js';
 import { idPrefixOf, withBareIds, withMissingTimes, withOwnAttributes } from './root-type.js';
 import { soleCutoff } from './time-window.js';
 import { rowsAt, verticesAt } from './typed-window.js';
-import type { BoundQuery } from './bound-query.js';
 
 export async function onGraph(
   given: Query | BoundQuery,
@@ -49,7 +48,7 @@ async function narrowToType(query: BoundQuery, type: Named, graph: Graph): Promi
   if (query.before) return;
 
   const { program, lookback, gap } = query;
-  const refuse = (message: string, at = place): Error => codedErrorAt(at, message, { code: 'query-conflict' });
+  const refuse = (message: string, at = place): Error => conflictAt(at, message);
   if (!graph.schema?.vertices[name].timed) {
     const idle = lookback ?? gap;
     if (!idle) return;

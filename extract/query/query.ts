@@ -115,8 +115,14 @@ export interface PreviousRound<C> {
   absent?: [id: string, row: string][];
 }
 
+/** What passes each of a query's filters, if it has that filter. */
+export interface Filters {
+  vertices?: Bitmap;
+  rows?: Bitmap;
+}
+
 /** A query evaluated on one graph: which subgraphs there are, in the order of their rows, and what may be in them. */
-export interface Selection {
+export interface Selection extends Filters {
   shape: Shape;
   count: number;
   /**
@@ -140,10 +146,6 @@ export interface Selection {
   previous?: PreviousRound<ColumnSource>;
   /** Group `i` has the id `names[i]`, and the seeds from `offsets[i]` to `offsets[i + 1]`. */
   groups?: { names: string[]; offsets: Uint32Array };
-  /** The vertices that pass the `vertices` filter, if there is one. */
-  vertices?: Bitmap;
-  /** The edge rows that pass the `edges` filter, if there is one. */
-  rows?: Bitmap;
   /** The columns to load. All exist in the graph. */
   keep: { vertex: string[]; edge: string[] };
 }

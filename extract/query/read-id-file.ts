@@ -11,13 +11,12 @@ import { RowScanner } from '../../lib/read/files/row-scanner.js';
 import { TextFile } from '../../lib/read/files/text-file.js';
 import { CarriedColumns } from './carried-columns.js';
 import { quoted } from '../../lib/base/quoted.js';
-import type { Listed } from './check-query.js';
 import { type IdChoices, findIdColumns } from './id-columns.js';
 import { ListedIds } from './listed-ids.js';
 import { storedAsText } from './stored-as-text.js';
 
 /** A file of roots (`width` 1) or of pairs (2), and the other columns that are wanted from it. */
-export interface IdFile extends IdChoices {
+interface IdFile extends IdChoices {
   path: string;
   /** The wanted column that holds cutoffs. */
   cutoff?: string;
@@ -34,18 +33,9 @@ export interface IdTable {
   columns: Map<string, { name: string; column: Column }>;
 }
 
-const BATCH = 2 ** 17;
+const MOST_TAGS = 2 ** 17;
 const ROWS_AT_ONCE = 2 ** 12;
 const APOSTROPHE = 39;
-
-/** The ids alone, as texts, a batch at a time. */
-export async function* readIdFile(spec: IdFile, graph: Graph, task: Task): AsyncGenerator<Listed> {
-  const { ids, lines } = await readIdTable(spec, graph, task);
-  for (let from = 0; from < ids.length; from += BATCH) {
-    const texts = Array.from({ length: Math.min(BATCH, ids.length - from) }, (_, i) => ids.get(from + i));
-    yield { texts, placeOf: (i) => () => `${spec.path}:${lines[Math.floor((from + i) / spec.width)]}` };
-  }
-}
 
 export async function readIdTable(spec: IdFile, graph: Graph, task: Task): Promise<IdTable> {
   const { path, width, wanted = [] } = spec;
@@ -78,7 +68,7 @@ export async function readIdTable(spec: IdFile, graph: Graph, task: Task): Promi
 
   try {
     await row.each(file, () => {
-      if (row.comment && tags.length < BATCH && /^\S/.test(row.text(0))) {
+      if (row.comment && tags.length < MOST_TAGS && /^\S/.test(row.text(0))) {
         const [first] = row.text(0).split(lone ? '\t' : String.fromCharCode(delimiter));
         tags.push({ id: `#${first.trim()}`, line: file.line });
       }

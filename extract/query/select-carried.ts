@@ -9,11 +9,11 @@ import type { Graph } from '../../lib/graph/graph.js';
 import { carriedCells, carriedFromRows, carriedFromSeeds, carriedNumbers } from './carried.js';
 import type { Named } from './check-query.js';
 import { quoted } from '../../lib/base/quoted.js';
-import { codedErrorAt } from './expression/place.js';
+import { codedErrorAt, conflictAt } from './expression/place.js';
 import { readDate, readNumber } from './expression/values.js';
 import { columnNamed, namesOf } from './find-column.js';
 import type { Listing } from './listing.js';
-import type { BoundQuery } from './bound-query.js';
+import type { BoundQuery } from './loaded-query.js';
 import type { Carried, Selection, TimeShape } from './query.js';
 import { cutoffMismatch } from './time-column.js';
 
@@ -27,6 +27,10 @@ export interface Started extends Pick<Selection, 'seeds' | 'absent' | 'before' |
   /** With `holdout`: the edge rows that are left, of those that pass the filter. */
   remaining?: Selection['rows'];
 }
+
+/** Subgraphs, with their cutoffs and carried columns. */
+export type Chosen = Pick<Started, 'seeds' | 'groups' | 'absent' | 'before' | 'remaining'> &
+  Pick<Selection, 'carried' | 'own' | 'stored'>;
 
 interface Setting {
   query: BoundQuery;
@@ -64,7 +68,7 @@ export async function selectCarried(
     if (query.negatives && name === 'label' && columnNamed(setting.graph.edgeColumns, name)) {
       const message =
         'negatives make a column "label", so the attribute of that name cannot be carried. Leave one out.';
-      throw codedErrorAt(query.carry!.placeOf(i), message, { code: 'query-conflict' });
+      throw conflictAt(query.carry!.placeOf(i), message);
     }
     if (keys.includes(name) || carried.some((other) => other.name === name)) return;
     const found = findCarried({ name, place: query.carry!.placeOf(i) }, setting);
@@ -140,9 +144,8 @@ function firstWhere({ length }: Column, test: (i: number) => boolean): number {
 }
 
 function twoCutoffs({ name, place }: Named): Error {
-  return codedErrorAt(
+  return conflictAt(
     place,
     `${quoted(name)} is a vertex attribute, so a pair has two of it. Put each pair's cutoff in a column of a pairs file.`,
-    { code: 'query-conflict' },
   );
 }

@@ -20,6 +20,8 @@ export interface Events {
   rows: Uint32Array;
 }
 
+type EventOptions = { predicate?: Predicate; times: ColumnSource; range?: RowRange; isQuiet?: boolean };
+
 const BATCH = 2 ** 16;
 /** Two seeds, a cutoff and a row. */
 const EVENT_BYTES = 20;
@@ -27,12 +29,7 @@ const EVENT_BYTES = 20;
 /** The rows that pass `predicate`, have a time and are no loop, in input order. */
 export async function selectEvents(
   graph: Graph,
-  {
-    predicate,
-    times,
-    range,
-    isQuiet,
-  }: { predicate?: Predicate; times: ColumnSource; range?: RowRange; isQuiet?: boolean },
+  { predicate, times, range, isQuiet }: EventOptions,
   task: Task,
 ): Promise<Events> {
   const most = range ? range.to - range.from : graph.rowLimit;

@@ -9,19 +9,17 @@ import type { Graph } from '../../lib/graph/graph.js';
 import { typedId } from '../../lib/graph/ontology.js';
 import { TIME_ATTRIBUTE } from '../../lib/graph/schema.js';
 import { TableForm } from '../../lib/store/tables/table-form.js';
-import type { BoundQuery } from './bound-query.js';
+import type { BoundQuery } from './loaded-query.js';
 import { carriedFromRows } from './carried.js';
 import { matchAmong, matchRowsAmong } from './evaluate.js';
 import { parseFeature } from './expression/parse-feature.js';
-import { codedErrorAt, placeNamed } from './expression/place.js';
+import { conflictAt, placeNamed } from './expression/place.js';
 import { exactColumn, viewOfGraph } from './graph-view.js';
 import { linkColumn } from './path-query.js';
-import type { Selection, TimeShape } from './query.js';
+import type { TimeShape } from './query.js';
 import { type GivenRow, edgeTableOf, givenColumn, readEvent, readOfTable, refusal } from './read-given.js';
-import { selectCarried } from './select-carried.js';
+import { type Chosen, selectCarried } from './select-carried.js';
 import { readsOnlyPaths } from './select-paths.js';
-
-type Chosen = Pick<Selection, 'seeds' | 'absent' | 'before' | 'carried' | 'own' | 'stored'>;
 
 export function selectGiven(query: BoundQuery, graph: Graph, time: TimeShape | undefined, task: Task): Promise<Chosen> {
   return query.start.kind === 'events' ? givenEvents(query, graph, time!, task) : givenRoots(query, graph, time, task);
@@ -66,7 +64,7 @@ async function givenRoots(query: BoundQuery, graph: Graph, time: TimeShape | und
   const type = query.for!;
   if (!graph.schema?.vertices[type.name].table) {
     const message = `given takes rows of a graph file's table, but ${quoted(type.name)} has no table. For an id that the graph lacks, list it under roots with "missing: isolated".`;
-    throw codedErrorAt(type.place, message, { code: 'query-conflict' });
+    throw conflictAt(type.place, message);
   }
   const form = new TableForm(type.name, graph.schema, graph);
   const given: GivenRow[] = [];

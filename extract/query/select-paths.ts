@@ -3,16 +3,14 @@ import type { Graph } from '../../lib/graph/graph.js';
 import { TYPE_ATTRIBUTE } from '../../lib/graph/ontology.js';
 import { TIME_ATTRIBUTE } from '../../lib/graph/schema.js';
 import { chooses } from '../walk/steps.js';
-import type { BoundQuery } from './bound-query.js';
 import { needsAttribute } from './check-features.js';
-import { EVERY, parseFeature } from './expression/parse-feature.js';
+import { EVERY, wordsOfFeature } from './expression/parse-feature.js';
 import { placeNamed } from './expression/place.js';
 import { columnNamed, findColumn } from './find-column.js';
-import type { Query } from './loaded-query.js';
+import type { BoundQuery, Draft, Query } from './loaded-query.js';
 import type { Followed, GraphTypes, PathPlaces, PathQuery, PathShape } from './path-query.js';
 import type { TimeShape } from './query.js';
-
-type Draft = Pick<Query, 'shape' | 'features' | 'follow' | 'program'>;
+import { soleCutoff } from './time-window.js';
 
 /** Whether a cap on the subgraphs limits the program's measures too. */
 function isCapped({ shape, follow, program }: Draft): boolean {
@@ -93,8 +91,8 @@ function hidesRows({ start }: Query): boolean {
 
 /** All that any path of the query is followed under. */
 function pathQueryOf(query: BoundQuery, graph: Graph, time: TimeShape | undefined): PathQuery {
-  const { shape, start, before, lookback, gap, description } = query;
-  const cutoff = before && 'value' in before ? before.value - (gap?.length ?? 0) : undefined;
+  const { shape, start, lookback, gap, description } = query;
+  const cutoff = soleCutoff(query);
   const cutoffs = cutoff !== undefined ? 'one' : !time?.cuts ? 'none' : query.cutoffs === 'own' ? 'own' : 'each';
   return {
     graph: typesOf(query, graph, time),
@@ -131,11 +129,6 @@ function typesOf({ timeName }: Query, graph: Graph, time: TimeShape | undefined)
   };
 }
 
-const WORDS = new Map<string, string[]>();
-
-/** A program's measures are the same for each of its jobs. */
-function wordsOf(text: string, program: string): string[] {
-  if (WORDS.size > 1000) WORDS.clear();
-  if (!WORDS.has(text)) WORDS.set(text, parseFeature(text, placeNamed(`A measure of ${program}`)).words);
-  return WORDS.get(text)!;
+function wordsOf(measure: string, program: string): readonly string[] {
+  return wordsOfFeature(measure, placeNamed(`A measure of ${program}`));
 }

@@ -9,19 +9,19 @@ import { byPosition } from './by-position.js';
 import { carriedFromRows } from './carried.js';
 import type { Start } from './check-query.js';
 import { drawPairs } from './draw-pairs.js';
-import { checkPredicate, isDegree, matchRows, matchVertices } from './evaluate.js';
+import { checkPredicate, matchRows, matchVertices } from './evaluate.js';
+import { isDegree } from './expression/tree.js';
 import { columnNamed, findColumn, namesOf } from './find-column.js';
 import { keptColumns } from './kept-columns.js';
 import { knownBefore } from './known.js';
 import { readListing } from './listing.js';
-import type { Query } from './loaded-query.js';
+import type { BoundQuery, Part, Query } from './loaded-query.js';
 import { filtersNear } from './near-seeds.js';
 import { onGraph } from './on-graph.js';
-import type { BoundQuery } from './bound-query.js';
-import type { Selection, TimeShape } from './query.js';
+import type { Filters, Selection, TimeShape } from './query.js';
 import { checkListedType, withOwnTimes } from './root-type.js';
 import { samplePositions } from './sample.js';
-import { type Started, selectCarried } from './select-carried.js';
+import { type Chosen, type Started, selectCarried } from './select-carried.js';
 import { type RowRange, selectEvents } from './select-events.js';
 import { selectGroups } from './select-groups.js';
 import { orderByPosition, selectListed } from './select-listed.js';
@@ -40,10 +40,7 @@ export interface SelectOptions {
   roots?: Uint32Array;
 }
 
-type Filters = Pick<Selection, 'vertices' | 'rows'>;
 type StartOptions = SelectOptions & { time?: TimeShape; wholeFilters(): Promise<Filters> };
-type Chosen = Pick<Selection, 'seeds' | 'groups' | 'absent' | 'before' | 'carried' | 'own' | 'stored'> &
-  Pick<Started, 'remaining'>;
 
 /** Evaluates a query on a graph. With `nearSeeds`, a few listed roots cost their own rows, whatever the graph's size. */
 export async function select(given: Query, graph: Graph, task: Task, options: SelectOptions = {}): Promise<Selection> {
@@ -71,14 +68,8 @@ export async function select(given: Query, graph: Graph, task: Task, options: Se
   const filters = { ...(near ?? (await wholeFilters())), ...(remaining && { rows: remaining }) };
 
   const count = groups?.names.length ?? seeds.length / (query.shape.kind === 'pairs' ? 2 : 1);
-  if (
-    count === 0 &&
-    start.kind !== 'all' &&
-    !query.given &&
-    !options.onMissingRoot &&
-    !options.eventRows &&
-    !options.roots
-  ) {
+  const isNarrowed = query.given || options.onMissingRoot || options.eventRows || options.roots;
+  if (count === 0 && start.kind !== 'all' && !isNarrowed) {
     task.note(
       `${start.place()}: this selects no ${start.kind === 'events' ? 'events' : query.shape.kind}, so there are no rows.`,
     );
@@ -213,7 +204,7 @@ function noteIdleParts(
   graph: Graph,
   task: Task,
 ): void {
-  const note = (part: keyof Query['stated'], reason: string): void => {
+  const note = (part: Part, reason: string): void => {
     if (stated[part]) task.note(`${stated[part]()}: ${part} has no effect, because ${reason}.`);
   };
   if (shape.kind === 'groups') {

@@ -1,6 +1,6 @@
 import { lowerBound, pick, sequence, sortedOrder } from '../../lib/base/arrays.js';
 import { timeOrder } from '../../lib/base/time-order.js';
-import type { Selection } from './query.js';
+import type { Filters } from './query.js';
 import type { Events } from './select-events.js';
 
 /** Rows, sorted by their source, then by a key, and then by time. */
@@ -19,7 +19,7 @@ export class TargetHistory {
   private readonly firsts: Sorted;
 
   /** `types` is by vertex. */
-  constructor({ seeds, before, rows }: Events, types: Uint32Array, filters: Pick<Selection, 'vertices' | 'rows'>) {
+  constructor({ seeds, before, rows }: Events, types: Uint32Array, filters: Filters) {
     const [sources, targets] = [0, 1].map((end) => rows.map((_, i) => seeds[2 * i + end]));
     const sorted = (keys: Uint32Array, order: Uint32Array): Sorted => ({
       sources: pick(sources, order),

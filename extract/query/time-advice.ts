@@ -5,6 +5,7 @@ import { quoted } from '../../lib/base/quoted.js';
 import type { ColumnSource } from '../../lib/columns/paged-column.js';
 import { isClock, unixTypeOf } from '../../lib/read/attributes/date-rule.js';
 import { readingsAs } from '../../lib/read/attributes/readings.js';
+import { typesFlag } from './expression/read-text.js';
 
 interface Advice {
   text: string;
@@ -23,7 +24,7 @@ export async function adviceOnTimes(source: ColumnSource): Promise<Advice> {
   const values = await firstValues(source);
   const all = (test: (value: string) => boolean): boolean => values.length > 0 && values.every(test);
   const pass = (what: string, choice: string): Advice => ({
-    text: `They look like ${what}: pass ${flagOf('types')} ${/^\w+$/.test(name) ? `${name}=${choice}` : `"${name}=${choice}"`} ${WHEN}.`,
+    text: `They look like ${what}: pass ${typesFlag(name, choice)} ${WHEN}.`,
     remedies: [{ types: `${name}=${choice}` }],
   });
   const isDate = (value: string): boolean => readingsAs(value, 'date') !== 0;
@@ -35,14 +36,14 @@ export async function adviceOnTimes(source: ColumnSource): Promise<Advice> {
     if (unix) return pass('Unix times', unix);
     if (type === 'bigint')
       return {
-        text: `Name another attribute with ${flagOf('time')}, or pass ${flagOf('types')} ${name}=number ${WHEN}.`,
+        text: `Name another attribute with ${flagOf('time')}, or pass ${typesFlag(name, 'number')} ${WHEN}.`,
       };
     const within = ([least, most]: number[]): boolean => all((value) => +value >= least && +value <= most);
     if (within(SPREADSHEET_DAYS)) {
       return { text: "They look like a spreadsheet's day numbers, whose unit is a day: format them as dates there." };
     }
     if (within([1500, 2100])) return { text: 'They look like years: write them as dates.' };
-    return { text: `If they are seconds, pass ${flagOf('types')} ${name}=unix ${WHEN}.` };
+    return { text: `If they are seconds, pass ${typesFlag(name, 'unix')} ${WHEN}.` };
   }
   if (all(isClock)) {
     return {
@@ -52,7 +53,7 @@ export async function adviceOnTimes(source: ColumnSource): Promise<Advice> {
     };
   }
   if (values.some(isDate)) {
-    return { text: `Pass ${flagOf('types')} ${name}=date ${WHEN}, which names the first value that is no date.` };
+    return { text: `Pass ${typesFlag(name, 'date')} ${WHEN}, which names the first value that is no date.` };
   }
   const example = values.length > 0 ? `${quoted(values[0])} is neither. ` : '';
   return { text: `${example}Name another attribute with ${flagOf('time')}.` };

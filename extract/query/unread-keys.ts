@@ -1,8 +1,6 @@
 /* A job without subgraphs reads only some keys of a query. It lists those, so that a key added later is never ignored. */
-import { codedErrorAt } from './expression/place.js';
-import type { Query } from './loaded-query.js';
-
-type Part = keyof Query['stated'];
+import { conflictAt } from './expression/place.js';
+import type { Part, Query } from './loaded-query.js';
 
 /** The keys that say which vertices and edge rows there are. Every job reads them. */
 const FILTERS: readonly Part[] = ['vertices', 'edges', 'before', 'lookback', 'gap', 'time'];
@@ -32,8 +30,7 @@ export function checkUnreadKeys(
     const isRead = part === 'time' ? query.time !== undefined : FILTERS.includes(part) || reads.includes(part);
     if (isRead) continue;
     const [place, key] = [query.stated[part]!, part === 'start' ? 'the choice of roots' : part];
-    if (!TOLERATED.includes(part))
-      throw codedErrorAt(place, `${name} cannot apply ${key}. Leave it out.`, { code: 'query-conflict' });
+    if (!TOLERATED.includes(part)) throw conflictAt(place, `${name} cannot apply ${key}. Leave it out.`);
     warn(`${place()}: ${key} has no effect on ${name}.`);
   }
 }

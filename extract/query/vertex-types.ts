@@ -43,12 +43,3 @@ export async function checkVertexTypes(program: QueryUser | undefined, graph: Gr
     : `The vertices have no types. Give them some with a graph file, or with ${flagOf('bipartite')}.`;
   throw new InputError(`${program!.name}: no vertex has the type "${lacking()}". ${remedy}`, { code: 'bad-param' });
 }
-
-/** The indexes that have each of `count` types, rising. */
-export function groupByType(types: Uint32Array, count: number): Uint32Array[] {
-  const sizes = new Uint32Array(count);
-  for (let i = 0; i < types.length; i++) sizes[types[i]]++;
-  const groups = Array.from(sizes, (size) => new Uint32Array(size));
-  for (let i = types.length - 1; i >= 0; i--) groups[types[i]][--sizes[types[i]]] = i;
-  return groups;
-}

@@ -11,7 +11,7 @@ import { gatherVertices } from '../../lib/graph/gather.js';
 import { BOTH, type Graph } from '../../lib/graph/graph.js';
 import { TIME_ATTRIBUTE } from '../../lib/graph/schema.js';
 import { SET_VERTEX, isEdgeChange } from '../../lib/store/log/window.js';
-import { isDegree } from '../query/evaluate.js';
+import { isDegree } from '../query/expression/tree.js';
 import { columnNamed } from '../query/find-column.js';
 import { knownRules } from '../query/known.js';
 import { columnsOfPaths, hasPaths } from './reading.js';

@@ -110,3 +110,12 @@ export function sortedOrder(keys: Uint32Array, order: Uint32Array = sequence(key
   }
   return order;
 }
+
+/** For each key below `count`, the indexes that have it, rising. */
+export function indexesByKey(keys: Uint8Array | Uint32Array, count: number): Uint32Array[] {
+  const sizes = new Uint32Array(count);
+  for (let i = 0; i < keys.length; i++) sizes[keys[i]]++;
+  const groups = Array.from(sizes, (size) => new Uint32Array(size));
+  for (let i = keys.length - 1; i >= 0; i--) groups[keys[i]][--sizes[keys[i]]] = i;
+  return groups;
+}

@@ -1,4 +1,5 @@
 /* Divides the vertices into parts, each of which one worker computes in a superstep. */
+import { indexesByKey } from '../../../lib/base/arrays.js';
 import { flagOf } from '../../../lib/base/option-names.js';
 import { checkInteger, formatCount } from '../../../lib/base/sizes.js';
 import { VERTEX_WORK } from '../access-chooser.js';
@@ -39,11 +40,7 @@ export async function chooseParts(prepared: Prepared, workers: number, asked?: n
 
 /** The vertices of each part, in rising order. */
 export function membersOf({ count, owners }: Parts): Uint32Array[] {
-  const sizes = new Uint32Array(count);
-  for (let vertex = 0; vertex < owners.length; vertex++) sizes[owners[vertex]]++;
-  const members = Array.from(sizes, (size) => new Uint32Array(size));
-  for (let vertex = owners.length - 1; vertex >= 0; vertex--) members[owners[vertex]][--sizes[owners[vertex]]] = vertex;
-  return members;
+  return indexesByKey(owners, count);
 }
 
 /** A column of that name may be the user's own, so it counts only if it numbers parts of about one size. */

@@ -1,9 +1,8 @@
-import { flagOf } from '../../../lib/base/option-names.js';
 import type { ColumnType } from '../../../lib/columns/column.js';
 import { quoted } from '../../../lib/base/quoted.js';
 import { type Place, errorAt } from './place.js';
 import type { Predicate } from './parse.js';
-import { listGuard, orderGuard, readAs, soleDate } from './read-text.js';
+import { listGuard, orderGuard, readAs, soleDate, typesFlag } from './read-text.js';
 import type { Literal, Name, Node } from './tree.js';
 import { readDate, readNumber } from './values.js';
 
@@ -87,10 +86,10 @@ function checker(place: Place, typeOf: TypeOf): { check(node: Node): Typed; cond
           return anyForm({ ...node, left: whole.node, right: part.node, guard: listGuard(whole.node, place) });
         }
         if (!whole.list && whole.type === 'text' && part.type !== 'text' && part.type !== 'unknown') {
-          throw fail(
-            part.node,
-            `${describe(whole)}, which can contain only text, but ${describe(part)}.${isText(whole) ? ` If it holds lists, pass ${flagOf('types')} "${whole.node.name}=${part.type}[]".` : ''}`,
-          );
+          const remedy = isText(whole)
+            ? ` If it holds lists, pass ${typesFlag(whole.node.name, `${part.type}[]`)}.`
+            : '';
+          throw fail(part.node, `${describe(whole)}, which can contain only text, but ${describe(part)}.${remedy}`);
         }
         const [left, right] = agree(whole, part, true);
         return anyForm({ ...node, left, right });

@@ -50,7 +50,8 @@ export function readAs(name: Name, meaning: Meaning, place: Place, { equality = 
   return { kind: 'convert', at: name.at, operand: name, read };
 }
 
-function typesFlag(name: string, type: string): string {
+/** The flag that declares an attribute's type, quoted where a shell needs that. */
+export function typesFlag(name: string, type: string): string {
   return /^[\w.]+$/.test(name) && !type.endsWith(']')
     ? `${flagOf('types')} ${name}=${type}`
     : `${flagOf('types')} "${name}=${type}"`;

@@ -72,3 +72,7 @@ export type Subject = 'vertex' | 'edge';
 export function keyOf({ name, builtIn }: Name): string {
   return `${builtIn ? '' : '`'}${name}`;
 }
+
+export function isDegree({ name, builtIn }: Name): boolean {
+  return builtIn && name === 'degree';
+}
