@@ -16,12 +16,11 @@ export async function withParsedText(options: QueryOptions, files: boolean): Pro
     const text: unknown = options[key];
     if (typeof text !== 'string') continue;
     const isFile = files && key === 'given' && /\.(jsonl?|ndjson)$/i.test(text);
-    const { parseDocument } = await import('yaml');
-    const document = parseDocument(isFile ? await readRows(text) : text, { intAsBigInt: true });
-    const reviver = (_: unknown, value: unknown): unknown =>
-      typeof value === 'bigint' && Number.isSafeInteger(Number(value)) ? Number(value) : value;
+    const [{ parseDocument, visit }, { givenValue }] = await Promise.all([import('yaml'), import('./query-file.js')]);
+    const document = parseDocument(isFile ? await readRows(text) : text);
+    if (key === 'given') visit(document, { Scalar: (_, node) => void (node.value = givenValue(node)) });
     const [fault] = document.errors;
-    const value: unknown = fault ? undefined : document.toJS({ reviver });
+    const value: unknown = fault ? undefined : document.toJS();
     if (typeof value !== 'object' || value === null) {
       const place = isFile && fault ? `${text}:${fault.linePos?.[0].line}: this is not JSON. ` : '';
       throw new InputError(`${place}${flagOf(key)} takes YAML or JSON, such as ${EXAMPLES[key]}.`, {

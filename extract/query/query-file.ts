@@ -4,6 +4,7 @@ import { dirname, isAbsolute, join } from 'node:path';
 import {
   type Document,
   LineCounter,
+  type Scalar,
   type YAMLError,
   isAlias,
   isMap,
@@ -66,6 +67,7 @@ export function parseQueryFile(file: string, contents: string): Layer {
       if (isScalar(target)) return toPlain(target, path);
       throw fail(node, 'an alias must stand for a single value that is named above it. Write the value out.');
     }
+    if (isScalar(node) && path[0] === 'given') return givenValue(node);
     if (isScalar(node)) return isSpelled(path) && node.source ? node.source : node.value;
     if (isSeq(node)) return path.length >= MAX_DEPTH ? [] : node.items.map((item, i) => toPlain(item, [...path, i]));
     if (!isMap(node)) return null;
@@ -128,6 +130,11 @@ export async function readQueryText(file: string): Promise<string> {
 /** Whether the value is an id or a name, and so is taken as written even if it looks like a number. */
 function isSpelled(path: Path): boolean {
   return typeof path.at(-1) === 'number';
+}
+
+/** Any cell of a given row may be an id. So `007`, `0xAB` and a number past 2^53 stay as they were written. */
+export function givenValue({ value, source = '' }: Scalar): unknown {
+  return typeof value === 'number' && !source.includes('.') && String(value) !== source ? source : value;
 }
 
 function startOf(node: unknown): number {

@@ -11,13 +11,17 @@ import type { Graph } from '../../lib/graph/graph.js';
 import { TYPE_ATTRIBUTE } from '../../lib/graph/ontology.js';
 import { TIME_ATTRIBUTE, UNTIL_ATTRIBUTE } from '../../lib/graph/schema.js';
 import { endsNamed } from '../../lib/read/builder/end-names.js';
+import type { FileOptions } from '../../lib/read/builder/file-options.js';
+import { spellingOf } from '../../lib/read/builder/id-spelling.js';
 import { spellId } from '../../lib/read/described/key-attribute.js';
+import { declaredTypes } from '../../lib/store/declared-types.js';
+import { type Manifest, readManifest } from '../../lib/store/files/manifest.js';
 import { UNFIT, readAs } from '../../lib/store/log/read-as.js';
 import { readTableRow, timeIn } from '../../lib/store/tables/read-table-row.js';
 import { TableForm } from '../../lib/store/tables/table-form.js';
 import { codedErrorAt } from './expression/place.js';
 import type { Field } from './field.js';
-import { columnNamed } from './find-column.js';
+import { columnNamed, namesOf } from './find-column.js';
 import { exactColumn } from './graph-view.js';
 
 export interface GivenRow {
@@ -55,32 +59,39 @@ export async function readOfTable(row: Field, form: TableForm, graph: Graph, tas
   return { id: read.id, targets: read.targets, values };
 }
 
-/** An event of a graph that no graph file describes. */
-export function readEvent(row: Field, graph: Graph, task: Task): GivenRow {
+/** An event of a graph that no graph file describes. `reading` is how that graph's files were read. */
+export function readEvent(row: Field, reading: FileOptions, graph: Graph, task: Task): GivenRow {
   const given = valuesOf(row);
   const names = [...given.keys()];
   const ends =
     given.has('source') && given.has('target') ? ['source', 'target'] : endsNamed(names)?.map((i) => names[i]);
   if (!ends) throw refusal(row, 'an event needs a "source" and a "target".');
-  const targets = ends.map((name) => spellId(given.get(name) ?? '') || undefined);
+  const spell = spellingOf(reading.ids) ?? String;
+  const targets = ends.map((name) => spell(spellId(given.get(name) ?? '')) || undefined);
   for (const name of ends) given.delete(name);
   const columns = graph.edgeColumns;
-  warnOfStrays(
-    row,
-    given,
-    columns.map(({ name }) => name),
-    task,
-  );
+  warnOfStrays(row, given, namesOf(columns), task);
+  const declared = new Map(Object.entries(declaredTypes(reading, storedTypes(graph)) ?? {}));
   const values = new Map<string, Value | undefined>();
   for (const [name, value] of given) {
     const column = columnNamed(columns, name);
     if (!column || value === undefined) continue;
-    const typed = readAs(value, { type: column.type });
+    const own = declared.get(column.name.toLowerCase());
+    const typed = readAs(value, own?.type === column.type ? { ...own, isDeclared: true } : { type: column.type });
     if (typed === UNFIT)
       throw refusal(row, `${quoted(name)} must be of type ${column.type}, not ${quoted(String(value))}.`);
     values.set(column.name, typed);
   }
   return { targets, values };
+}
+
+const STORED_TYPES = new WeakMap<Graph, Manifest['declared']>();
+
+/** The types, units and zones that a store was imported with. */
+function storedTypes(graph: Graph): Manifest['declared'] {
+  if (graph.ref.kind === 'store' && !STORED_TYPES.has(graph))
+    STORED_TYPES.set(graph, readManifest(graph.ref.path).declared);
+  return STORED_TYPES.get(graph);
 }
 
 /** The table that a given event is a row of. */

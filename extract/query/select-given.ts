@@ -32,7 +32,7 @@ async function givenEvents(query: BoundQuery, graph: Graph, time: TimeShape, tas
   for (const field of fields) {
     const row = graph.schema
       ? await readOfTable(field, edgeTableOf(field, graph), graph, task)
-      : readEvent(field, graph, task);
+      : readEvent(field, query.fileOptions, graph, task);
     if (row.targets.includes(undefined)) throw refusal(field, 'an event needs both its ends, but one is empty.');
     given.push(row);
   }

@@ -291,6 +291,30 @@ test.serial('the command takes given rows as text or in a file, and names a row 
   t.regex(bad.stderr, /row 2.*"amount" must be of type number/);
 });
 
+test.serial('a given event has its ids and its time read as the stored ones were', async (t) => {
+  const edges = file(
+    'e.csv',
+    'source,target,time\n0xAB,007,2024-01-01 09:00\n0xAB,9007199254740993,2024-01-01 11:00\n',
+  );
+  const query = { events: 'all', features: { sent: 'count(source.out)', got: 'count(target.in)' } };
+  const reading = { directed: true, types: 'time=date@America/Chicago' };
+  const store = join(folder(), 'store');
+  await importGraph(edges, { ...QUIET, ...reading, store });
+  const given = `[{source: 0xAB, target: 007, time: 2024-01-01 10:00},
+    {source: 0xAB, target: 9007199254740993, time: 2024-01-01 12:00}]`;
+  const inFile = file('q.yaml', `events: all\nfeatures: ${JSON.stringify(query.features)}\ngiven: ${given}`);
+  for (const [graph, options] of [
+    [edges, { ...reading, query, given }],
+    [edges, { ...reading, query, given, ids: 'lowercase' }],
+    [store, { query: inFile }],
+  ]) {
+    t.like(await run('features', graph, { ...QUIET, ...options }).toArray(), [
+      { sent: 1, got: 1 },
+      { sent: 2, got: 1 },
+    ]);
+  }
+});
+
 test.serial('given rows are refused where they would need a stored graph, or have no time', async (t) => {
   const shops = new Shops(1);
   const store = await shops.store(50);
