@@ -95,7 +95,8 @@ export async function loadQuery(
     vertices: vertices?.text,
     edges: merged.edges?.text,
     keep: keep?.texts,
-    time: time?.name,
+    // Paths order rows by time even where nothing cuts by it.
+    time: (time ?? (query.features || query.follow || requires.measures ? merged.time : undefined))?.name,
     before,
     lookback: lookback?.length,
     for: merged.for?.name,

@@ -101,6 +101,11 @@ test('the description follows the contents of a named file, and not its folder o
   t.not(await describe(one, 'q/query.yaml'), await describe(two, 'query.json'));
 });
 
+test('features that are ordered by another column of times are another job', async (t) => {
+  const describe = async (time) => (await loadQuery({ features: { latest: 'last(out.amount)' }, time })).description;
+  t.notDeepEqual(await describe('sent'), await describe('received'));
+});
+
 test('the YAML parser is loaded only for a query file', (t) => {
   const script = `
     const { loadQuery } = await import(process.argv[1]);
