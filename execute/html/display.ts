@@ -72,6 +72,7 @@ export function describeStart({ start }: Query): string {
     case 'file':
       return `the ${start.width === 2 ? 'pairs' : 'roots'} in ${start.path}`;
     case 'drawnPairs':
+      if (start.holdout) return `every edge and as many other pairs, with ${start.holdout} of them held out`;
       return `a sample of ${formatCount(start.joined, 'joined pair')} and ${formatCount(start.negatives, 'other')}`;
     case 'events':
       return start.predicate ? `the edge rows where ${start.predicate.text}` : 'every edge row';

@@ -136,4 +136,6 @@ test('the report names its input and its query', async (t) => {
   const html = readFileSync(join(cwd, 'r.html'), 'utf8');
   t.regex(html, /calls\.txt \(3 vertices, 2 edges\)/, stderr);
   t.regex(html, /busy\.yaml: the vertices where degree &#62; 1/);
+  await vicinity(['run', 'size', 'calls.txt', '--pairs', '{holdout: 0.5}', '--report', 'r.html'], { cwd });
+  t.regex(readFileSync(join(cwd, 'r.html'), 'utf8'), /with 0.5 of them held out/);
 });
