@@ -68,8 +68,8 @@ class Call:
 
     @property
     def is_small(self) -> bool:
-        roots = self.keywords.get("root", self.keywords.get("roots"))
-        if isinstance(roots, list | tuple):
+        roots = self.keywords.get("given", self.keywords.get("root", self.keywords.get("roots")))
+        if isinstance(roots, list | tuple | pa.Table):
             return len(roots) <= FEW_ROOTS
         return "root" in self.keywords or (self.listed is not None and len(self.listed) <= FEW_ROOTS)
 
