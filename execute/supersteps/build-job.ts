@@ -16,7 +16,7 @@ import type { Params } from '../program/params.js';
 import type { VertexProgram } from '../program/define-vertex-program.js';
 import { weightColumn, writeEdgeWeights } from './edge-weights.js';
 import { IdOrder, loadColumn, loadingBytes } from './id-order.js';
-import { type MemoryPlan, planMemory } from './plan-memory.js';
+import { type MemoryPlan, endPhase, planMemory } from './plan-memory.js';
 import { type AccessMode, EXCLUDED, type VertexJob } from './vertex-job.js';
 
 /** Enough ranges that threads finish a scan together, and few enough that taking one costs nothing. */
@@ -64,13 +64,11 @@ export async function buildJob(
   const present = vertices ?? (graph.vertexCount < size ? graph.vertices() : undefined);
   const tickets = dealTickets(await graph.array('vertex'), present, seed);
   const idRanks = uses.includes('idRank') ? await rankIds(graph, tickets, task) : undefined;
-  graph.resetCache(0);
-  task.reclaim();
+  endPhase(graph, task);
   const weightsPath =
     weights && (await writeEdgeWeights(graph, program.weights!, weights, { tickets, rows, ...plan }, task));
   const attributes = await loadAttributes(graph, sources);
-  graph.resetCache(0);
-  task.reclaim();
+  if (weights || attributes) endPhase(graph, task);
 
   const out = countsDegrees ? shared(Uint32Array, size) : listLengths;
   const outStrengths = sumsWeights ? shared(Float64Array, size) : undefined;
@@ -163,8 +161,7 @@ function dealTickets(vertexAt: Uint32Array, present: Bitmap | undefined, seed: n
 }
 
 async function rankIds(graph: Graph, tickets: Uint32Array, task: Task): Promise<Uint32Array> {
-  graph.resetCache(0);
-  task.reclaim();
+  endPhase(graph, task);
   const order = await IdOrder.load(graph, task);
   const vertexAt = await graph.array('vertex');
   const positions = new Uint32Array(graph.size);

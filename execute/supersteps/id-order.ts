@@ -17,6 +17,11 @@ export function loadingBytes(graph: Graph, source: ColumnSource): number {
   return 3 * source.bytes + 4 * graph.size;
 }
 
+/** About the most that a whole-graph job takes, with weights and a few numbers of state. */
+export function roughBytes({ size, rowLimit, ids }: Graph): number {
+  return 100 * size + 32 * rowLimit + 3 * ids.bytes;
+}
+
 /** The order of ids: integers first, by value however long they are, and then the rest by their UTF-8 bytes. */
 export class IdOrder {
   /** By position: the id's value if it is an integer, else Infinity. Equal keys are told apart by their text. */
@@ -35,7 +40,7 @@ export class IdOrder {
 
   static async load(graph: Graph, task: Task): Promise<IdOrder> {
     const ids = await loadColumn(graph, graph.ids);
-    task.reclaim();
+    task.reclaim(roughBytes(graph));
     return new IdOrder(ids);
   }
 

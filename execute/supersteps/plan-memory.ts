@@ -4,7 +4,7 @@ import { MB } from '../../lib/base/sizes.js';
 import type { Task } from '../../lib/base/task.js';
 import { VERTEX_WORK } from './access-chooser.js';
 import type { VertexProgram } from '../program/define-vertex-program.js';
-import { IdOrder } from './id-order.js';
+import { IdOrder, roughBytes } from './id-order.js';
 
 /** Two outboxes, two flags, a ticket, a list's length and place, and a seek's two queues. */
 const ENGINE_BYTES = 16 + 2 + 4 + 4 + 4 + 8;
@@ -32,6 +32,12 @@ export interface Extras {
   countsDegrees: boolean;
   filtersRows: boolean;
   longestList: number;
+}
+
+/** Frees what one phase of a job has dropped, and the graph's cache, before the next takes memory. */
+export function endPhase(graph: Graph, task: Task): void {
+  graph.resetCache(0);
+  task.reclaim(roughBytes(graph));
 }
 
 /** Divides the memory limit: first each vertex's arrays, which must fit, then threads, and the rest to the cache. */

@@ -15,6 +15,7 @@ import { type JobInput, buildJob } from './build-job.js';
 import { runNameOf } from './checkpoint.js';
 import { settleWeights } from './edge-weights.js';
 import { explainFailure, failureOf } from './failure.js';
+import { endPhase } from './plan-memory.js';
 import { type RunState, listSupersteps } from './run-state.js';
 import type { VertexJob } from './vertex-job.js';
 import { NO_VERTEX, VertexView, type ViewData } from './vertex-view.js';
@@ -50,10 +51,10 @@ export async function runVertexProgram(
   const program = settleWeights(definition as VertexProgram, params);
   const { data, roots, stepped } = await runSupersteps(job, program, stepper, limits);
   const { run, ...stats } = stepped;
-  task.reclaim();
+  const graph = await job.openGraph();
+  endPhase(graph, task);
   for (const note of run.notes) task.note(note);
 
-  const graph = await job.openGraph();
   const view = new VertexView(program, data);
   view.begin({ ...run, sending: run.arriving });
   const write = () => writeVertexRows(program, data, view, { graph, roots, task });

@@ -79,9 +79,12 @@ export class Task {
     requireMemory(this.memory, PROCESS_BYTES + this.reserved + bytes / USABLE_SHARE, purpose);
   }
 
-  /** Call after dropping large arrays. Costs a collection, so it does nothing while memory is plentiful. */
-  reclaim(): void {
-    if (process.memoryUsage.rss() + this.reserved > this.memory / 4) collectGarbage();
+  /**
+   * Call after dropping large arrays. Costs a collection, so it does nothing while memory is plentiful, or if the job
+   * holds at most `jobBytes` and those are a trifle: the rest is then a host's, which no collection would free.
+   */
+  reclaim(jobBytes = Infinity): void {
+    if (jobBytes > this.memory / 64 && process.memoryUsage.rss() + this.reserved > this.memory / 4) collectGarbage();
   }
 
   note(note: string): void {
