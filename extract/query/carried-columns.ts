@@ -2,8 +2,9 @@ import { InputError } from '../../lib/base/errors.js';
 import { flagOf } from '../../lib/base/option-names.js';
 import type { Task } from '../../lib/base/task.js';
 import { ColumnBuilder } from '../../lib/columns/column-builder.js';
-import { Column } from '../../lib/columns/column.js';
+import type { Column } from '../../lib/columns/column.js';
 import { unguard } from '../../lib/columns/formula.js';
+import { decodePage } from '../../lib/columns/sparse-page.js';
 import { Attribute } from '../../lib/read/attributes/attribute.js';
 import { isLocalTime, zoneWarning } from '../../lib/read/attributes/date-rule.js';
 import { SpoolFile } from '../../lib/read/attributes/spool-file.js';
@@ -94,7 +95,7 @@ export class CarriedColumns {
       const { name, type, bytes } = await attribute.write(writer, '', count);
       this.task.require(3 * bytes, `the column "${name}"`);
       const builder = new ColumnBuilder(type, count);
-      for (const page of pages.map((own) => new Column(type, own))) {
+      for (const page of pages.map((own) => decodePage(type, own))) {
         for (let i = 0; i < page.length; i++) builder.pushFrom(page, i);
       }
       found.set(asked, { name, column: builder.finish() });

@@ -53,3 +53,11 @@ test('the other columns get their types, and each row its line', async (t) => {
     at: [new Date('1970-01-02'), new Date(0)],
   });
 });
+
+test('a carried column that is nearly empty keeps its values', async (t) => {
+  const notes = Array.from({ length: 1000 }, (_, i) => (i === 700 ? 2.5 : undefined));
+  const { columns } = await read(1, `id,note\n${notes.map((note) => `1,${note ?? ''}\n`).join('')}`, {
+    wanted: ['note'],
+  });
+  t.deepEqual(valuesOf(columns.get('note').column), notes);
+});
