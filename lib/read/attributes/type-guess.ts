@@ -23,8 +23,6 @@ export interface CellContext {
   readonly options: { decimal?: 'point' | 'comma'; dateOrder?: DateOrder; uses?: { numbers?: readonly string[] } };
   /** By lower-case name. */
   readonly dateRules?: ReadonlyMap<string, DateRule>;
-  /** Set while a graph file's table is read, which has keys in place of flags. */
-  readonly rows?: object;
   /** The file and line being read. */
   place(): string;
   note(note: string): void;
@@ -109,12 +107,9 @@ export class TypeGuess {
     if (this.spoiler && this.spoiler.support > 0) {
       const { place, text, lost } = this.spoiler;
       const type = typeOfReading(lost & -lost);
-      const remedy = context.rows
-        ? `give its table the keys types: { ${JSON.stringify(name)}: ${type} } and bad-rows: skip`
-        : `pass ${flagOf('types')} "${name}=${type}" ${flagOf('badRows')} skip`;
       context.note(
         `${place}: ${quoted(text)} is not a ${type} like the other values, so column "${name}" is text. ` +
-          `To leave such values out, ${remedy}.`,
+          `To leave such values out, pass ${flagOf('types')} "${name}=${type}" ${flagOf('badRows')} skip.`,
       );
     }
     return 0;

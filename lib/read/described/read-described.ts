@@ -12,6 +12,7 @@ import { ScratchFile } from '../../disk/scratch-file.js';
 import { KEYS, type Tables } from '../../graph/meta.js';
 import { ALWAYS, TIME_ATTRIBUTE, UNTIL_ATTRIBUTE, reservedNames } from '../../graph/schema.js';
 import type { ReadOptions } from '../builder/file-options.js';
+import { inKeys, rethrowInKeys } from './advise-keys.js';
 import { checkDescription } from './check-description.js';
 import { Databases } from './databases.js';
 import type { GraphSpec, TableSpec } from './description.js';
@@ -67,7 +68,9 @@ async function inWorkshop<T>(
   const spec = checkDescription(loadDescription(source), options.tables);
   const shop = openWorkshop(spec.types, pages, task);
   try {
-    return await work(spec, await readAll(spec, options, shop), shop);
+    const tables = await readAll(spec, options, shop).catch(rethrowInKeys);
+    checkJobTypes(options, tables.map(({ names }) => names).flat());
+    return await work(spec, tables, shop);
   } finally {
     await shop.scratch.close();
   }
@@ -85,7 +88,7 @@ function openWorkshop(types: string[], pages: PageFile, task: Task): Workshop {
     spaces.set(type, space);
   }
   const scratch = PageFile.create(ScratchFile.large(task, 'tables'));
-  const [note, warn] = [task.note, task.warn].map((say) => withoutRepeats(say.bind(task)));
+  const [note, warn] = [task.note, task.warn].map((say) => withoutRepeats((text) => say.call(task, inKeys(text))));
   return { pages, scratch, spaces, task, requireIds, note, warn };
 }
 
@@ -115,7 +118,6 @@ async function readAll(graph: GraphSpec, options: ReadOptions, shop: Workshop): 
     tables.push(table);
     done += bytesOf(parts);
   }
-  checkJobTypes(options, tables.map(({ names }) => names).flat());
   return tables;
 }
 

@@ -1,5 +1,4 @@
 import { InputError } from '../../base/errors.js';
-import { flagOf } from '../../base/option-names.js';
 import { formatCount } from '../../base/sizes.js';
 import type { Task } from '../../base/task.js';
 import { PagedColumn } from '../../columns/paged-column.js';
@@ -186,7 +185,7 @@ class Rows implements RowSink {
 
 /** The error for a row that `badRows` could have left out. */
 export function badRow({ places }: RowTable, row: number, fault: string): InputError {
-  return new InputError(`${places.of(row)}: ${fault}. Mend the row, or pass ${flagOf('badRows')} skip.`, {
+  return new InputError(`${places.of(row)}: ${fault}. Mend the row, or give its table the key bad-rows: skip.`, {
     code: 'bad-row',
     remedies: [{ badRows: 'skip' }],
   });

@@ -225,7 +225,7 @@ export class TextFile {
     const wide = /^(?:[\t\n\r -~]\0){2}/.test(start) ? 'le' : /^(?:\0[\t\n\r -~]){2}/.test(start) ? 'be' : undefined;
     if (wide && !start.includes('\0\0\0')) return `utf-16${wide}`;
     throw new InputError(
-      `${this.source.name} holds binary data, not a graph in a known format. If it is text, name its ${flagOf('encoding')}.`,
+      `${this.source.name} holds binary data, not a graph in a known format. If it is text, name its encoding with ${flagOf('encoding')}.`,
     );
   }
 
@@ -233,7 +233,7 @@ export class TextFile {
     const { default: iconv } = await import('iconv-lite');
     if (/^(?:hex|base64)$/i.test(encoding) || !iconv.encodingExists(encoding)) {
       throw new InputError(
-        `${this.source.name}: unknown encoding "${encoding}". Pass ${flagOf('encoding')} with one such as windows-1252 or utf-16le.`,
+        `${this.source.name}: unknown encoding "${encoding}". Name a known one, such as ${flagOf('encoding')} windows-1252.`,
       );
     }
     return iconv.getDecoder(encoding);

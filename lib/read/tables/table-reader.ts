@@ -98,7 +98,7 @@ export class TableReader {
     if (counts.comments > 0) {
       graph[counts.rowlike > 0 ? 'warn' : 'note'](
         `${name}:${counts.firstComment}: took ${formatCount(counts.comments, 'line')} among the rows for comments. ` +
-          (graph.rows ? 'If they are rows, add "comments: false".' : `If they are rows, pass ${noFlagOf('comments')}.`),
+          `If they are rows, pass ${noFlagOf('comments')}.`,
       );
     }
   }

@@ -246,3 +246,23 @@ needs('data')('the published tables of Formula 1 open as they are', async (t) =>
   t.is((of2009.reduce((sum, { position }) => sum + position, 0) / of2009.length).toFixed(2), '7.64');
   t.is(vertices.find(({ id }) => id === 'race:1168').time, Date.parse('2025-12-07T13:00Z'));
 });
+
+for (const [text, keys, advice, value] of [
+  ['k,x\na,01/02/2024\n', [], /Give its table the key (date-order: dmy) or the key date-order: mdy/, Date.UTC(2024, 1, 1)],
+  ['k,x\na,"1,234"\n', [], /Give its table the key (decimal: point) or/, 1234],
+  ['k,x\na,b;c\n', [], /give its table the key (types: \{ "x": text \})\./, 'b;c'],
+  ['k,x\na,1\nb,pass --only c\n', ['types: { x: number }'], /"pass --only c".* key "types", or .* key (bad-rows: skip)\./, 1],
+  ['k,x\na,1\n,2\n', [], /give its table the key (bad-rows: skip)\./, 1],
+  ['k,x\n#a,1\nb,2\n', [], /give its table the key (comments: false)\./, 1],
+  [Buffer.from('k,x\na,é\n', 'latin1'), [], /such as the key (encoding: windows-1252),/, 'é'],
+]) {
+  test(`advice names a key of the table, which works: ${advice.source}`, async (t) => {
+    const open = (own, options) =>
+      contentsOf(graphFile(`vertices: { v: { ${['file: v.csv', 'id: k', ...own]} } }`, { 'v.csv': text }), options);
+    const said = [];
+    await open(keys, { onNote: (note) => said.push(note) }).catch((error) => said.push(error.message));
+    t.regex(said.join('\n'), advice);
+    const { vertices } = await open([...keys, advice.exec(said.join('\n'))[1]], { onNote() {} });
+    t.is(vertices[0].x.valueOf(), value);
+  });
+}
