@@ -71,14 +71,17 @@ export function storedFormatOf(source: Source): 'parquet' | 'arrow' | undefined 
   return /\.(?:arrows?|feather|ipc)$/.test(source.hint) ? 'arrow' : undefined;
 }
 
-/** A file's format: by its contents where they are unmistakable, then by its name, and otherwise a table. */
-export async function chooseFormat(file: TextFile): Promise<FormatName> {
+/** A file's format: the one that the user `named`, or by its contents where they are unmistakable, then by its name, and otherwise a table. */
+export async function chooseFormat(file: TextFile, named?: FormatName): Promise<FormatName> {
+  // Any text can be read as lists of neighbors, and DL looks like them.
+  if (named === 'adjlist' && /^\s*data\s*:/im.test(await startOf(file))) await refuseDl(file);
+  if (named) return named;
   const { name, hint } = file.source;
   const ending = /\.([a-z]+)$/.exec(hint)?.[1] ?? '';
   if (file.source.delimiter !== undefined) return 'table';
   const stored = storedFormatOf(file.source);
   if (stored) return stored;
-  const text = (await file.head()).bytes.toString('latin1', 0, 2 ** 16);
+  const text = await startOf(file);
   const line = /^[ \t]*([^#%\s].*)/m.exec(text)?.[1] ?? '';
   if (/^\s*%+ ?MatrixMarket/i.test(text)) return 'mtx';
   if (/^% ?(?:sym|asym|bip)\b/.test(text)) return 'konect';
@@ -100,12 +103,19 @@ export async function chooseFormat(file: TextFile): Promise<FormatName> {
       `${name} looks like DOT, Turtle, GDF or TGF, which are not read. Convert it to GraphML or N-Triples.`,
     );
   }
-  if (/^\s*dl[\s,]+(?:n[rcm]?\s*[=,]?\s*\d|format\b)/i.test(text)) {
-    throw new InputError(
-      `${name} looks like UCINET's DL, which is not read. Export it from UCINET as a Pajek file, or as a matrix in a CSV file.`,
-    );
-  }
+  await refuseDl(file);
   // These endings are often given to tables with any delimiter.
   if (['csv', 'tsv', 'edgelist'].includes(ending)) return 'table';
   return ALIASES.get(ending) ?? (Object.hasOwn(FORMATS, ending) ? (ending as FormatName) : 'table');
+}
+
+async function startOf(file: TextFile): Promise<string> {
+  return (await file.head()).bytes.toString('latin1', 0, 2 ** 16);
+}
+
+async function refuseDl(file: TextFile): Promise<void> {
+  if (!/^\s*dl[\s,]+(?:n[rcm]?\s*[=,]?\s*\d|format\b)/i.test(await startOf(file))) return;
+  throw new InputError(
+    `${file.source.name} looks like UCINET's DL, which is not read. Export it from UCINET as a Pajek file, or as a matrix in a CSV file.`,
+  );
 }

@@ -41,7 +41,7 @@ export async function openFiles(
     const file = textOf(source, options, task);
     // LDBC Graphalytics lists a graph's vertices in a .v file.
     const holds = source.hint.endsWith('.v') || given === 'rows' ? 'vertices' : given;
-    const format = ((holds === 'edges' || given === 'rows') && formatOf(options)) || (await chooseFormat(file));
+    const format = await chooseFormat(file, holds === 'edges' || given === 'rows' ? formatOf(options) : undefined);
     const last = parts.at(-1);
     const follows = source.within !== undefined && last && familyOf(last.file.source) === familyOf(source);
     const previous = follows ? last.preview : undefined;

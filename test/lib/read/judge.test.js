@@ -103,6 +103,8 @@ test('columns of nominations are refused by name, and read as lists', async (t) 
   );
   t.regex(warningsOf(await loadText('g.adj', 'who a b\n1 2 3\n2 4\n')), /"who" is read as a vertex.*--header/);
   await refuses(t, loadText('g.txt', 'dl n=3 format=edgelist1\ndata:\n1 2\n'), /UCINET/);
+  await refuses(t, loadText('g.txt', 'dl n=3\ndata:\n1 2\n', { format: 'adjlist' }), /UCINET/);
+  t.deepEqual((await loadText('g.txt', 'dl n1 n2\n', { format: 'adjlist' })).edges, ['dl-n1', 'dl-n2']);
 });
 
 test('tables that each number their rows, or that describe an attribute, get a warning', async (t) => {
