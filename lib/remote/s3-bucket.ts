@@ -6,7 +6,6 @@ import { createHash, getFips } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { S3Client, type S3ServiceException } from '@aws-sdk/client-s3';
 import { InputError, RunError, codeOf, messageOf } from '../base/errors.js';
-import { flagOf } from '../base/option-names.js';
 import type { Connecting } from './object-types.js';
 
 /** Until a server has answered, silence most likely means a wrong address. */
@@ -56,7 +55,8 @@ export class S3Bucket {
     const { env } = process;
     const { AWS_ACCESS_KEY_ID: accessKeyId, AWS_SECRET_ACCESS_KEY: secretAccessKey } = env;
     if (!accessKeyId || !secretAccessKey) {
-      const others = `For a profile or a role, "aws configure export-credentials ${flagOf('format')} env" prints them.`;
+      // eslint-disable-next-line no-restricted-syntax -- The flag is the AWS tool's, and not one of our options.
+      const others = 'For a profile or a role, "aws configure export-credentials --format env" prints them.';
       throw new InputError(`${url} needs keys. ${NO_KEYS}. ${others}`, { code: 'no-credentials' });
     }
     const region = env.AWS_REGION || env.AWS_DEFAULT_REGION || 'us-east-1';
