@@ -1,4 +1,6 @@
+import { flagOf } from '../../base/option-names.js';
 import { type DateOrder, parseDate } from './parse-date.js';
+import { readingsAs } from './readings.js';
 import { comesTwice } from './time-zones.js';
 
 /** How to read a column's cells as dates, where they do not say all that is needed. */
@@ -60,4 +62,18 @@ export function unixTypeOf(values: readonly string[]): string | undefined {
   const fits = (perSecond: number): boolean =>
     values.every((value) => +value / perSecond > 3.2e8 && +value / perSecond < 4.1e9);
   return values.length === 0 ? undefined : ['unix', 'unix-ms', 'unix-us', 'unix-ns'].find((_, i) => fits(1000 ** i));
+}
+
+/** The days from 1970, or from a spreadsheet's 1900, to a date of our time. */
+const DAY_NUMBERS = [10_000, 60_000];
+
+/** The warning for some of a column's numbers, if they were read as Unix times of `unit` but look like something else. */
+export function unixWarning(name: string, values: readonly string[], unit: number): string | undefined {
+  if (values.length === 0 || values.some((value) => unixTypeOf([`${(+value * unit) / 1000}`]))) return undefined;
+  const fact = `as Unix times of that unit, "${name}" falls in the 1970s.`;
+  const better = unixTypeOf(values) ?? (values.every((value) => readingsAs(value, 'date') !== 0) && 'date');
+  if (better)
+    return `${fact} Pass ${flagOf('types')} ${/^\w+$/.test(name) ? `${name}=${better}` : `"${name}=${better}"`}.`;
+  if (!values.every((value) => +value >= DAY_NUMBERS[0] && +value <= DAY_NUMBERS[1])) return undefined;
+  return `${fact} If its numbers count days, as a spreadsheet's do, write them as dates, or leave them as numbers.`;
 }

@@ -31,6 +31,8 @@ export interface Preview {
   sample?: () => string[][];
   /** For each column whose stored type is a time of day: how many of its units make a millisecond. */
   clockUnits?: (number | undefined)[];
+  /** For each column of a stored type: whether it holds days, or times that name no zone. */
+  zoneless?: boolean[];
   /** Whether the file is in a form that is kept for ratings of one kind of thing by another. */
   rates?: boolean;
 }

@@ -6,7 +6,7 @@ import { READING_KEYS } from './description.js';
 const QUOTED = String.raw`"(?:[^"\\]|\\.)*"`;
 const NAMES = READING_KEYS.map((key) => flagOf(key).slice('--'.length)).join('|');
 /** A word that follows a flag is its value. */
-const FLAG = String.raw`--(no-)?(${NAMES})(?![\w-])(?: (${QUOTED}|\w[\w-]*))?`;
+const FLAG = String.raw`--(no-)?(${NAMES})(?![\w-])(?: (${QUOTED}|\w[\w=-]*))?`;
 /** What stands in quotes is the user's text, and is matched so that it is passed over. */
 const ADVICE = new RegExp(`${QUOTED}|(?<= )(?:([Pp])ass )?${FLAG}(?: ${FLAG})*`, 'g');
 
@@ -29,6 +29,6 @@ export function rethrowInKeys(error: unknown): never {
 
 function spellKey(name: string, value: string | undefined): string {
   if (value === undefined) return `"${name}"`;
-  const [, column, type] = (name === 'types' && /^"(.+)=(.+)"$/s.exec(value)) || [];
+  const [, column, type] = (name === 'types' && /^"?(.+)=([^"]+)/s.exec(value)) || [];
   return column ? `types: { ${JSON.stringify(column)}: ${type} }` : `${name}: ${value}`;
 }

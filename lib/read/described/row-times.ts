@@ -7,6 +7,7 @@ import { suggest } from '../../base/suggest.js';
 import { ColumnCursor } from '../../columns/column-cursor.js';
 import { type ColumnSource, ColumnWriter, PagedColumn } from '../../columns/paged-column.js';
 import type { KnownAt, Schema } from '../../graph/schema.js';
+import { unixWarning } from '../attributes/date-rule.js';
 import { DATE, NUMBER, isMissingWord, readingsOf } from '../attributes/readings.js';
 import { dateRulesOf } from '../builder/check-options.js';
 import { atClock } from './day-and-clock.js';
@@ -17,6 +18,8 @@ import type { RowTable, Workshop } from './row-table.js';
 
 /** A time for each row of a table. Only its numbers matter, and not its type. */
 type Times = PagedColumn;
+
+const SAMPLED_TIMES = 100;
 
 export class RowTimes {
   /** Of all the times so far. */
@@ -113,9 +116,23 @@ export class RowTimes {
           'If the numbers count from 1970, give them the type unix or unix-ms under "types".',
       );
     }
+    await this.judgeUnit(table, column);
     this.type = type;
     this.witness ||= `"${name}" of "${spec.type}"`;
     return column;
+  }
+
+  private async judgeUnit({ reading, spec }: RowTable, column: PagedColumn): Promise<void> {
+    const unit = dateRulesOf(reading).get(column.name.toLowerCase())?.unit;
+    const { value: page } = unit ? await column.pages().next() : {};
+    if (!page) return;
+    const times = [...page.column.numbers.subarray(0, SAMPLED_TIMES)].filter((time) => !Number.isNaN(time));
+    const warning = unixWarning(
+      column.name,
+      times.map((time) => `${Math.round(time / unit!)}`),
+      unit!,
+    );
+    if (warning) this.shop.warn(`In "${spec.type}", ${warning}`);
   }
 
   private async withClocks(table: RowTable, key: string, days: Times, [day, clock]: string[]): Promise<Times> {
@@ -127,15 +144,9 @@ export class RowTimes {
       for await (const { first, column } of days.pages()) {
         for (let row = first; row < first + column.length; row++) {
           if (row >= clocks.end) await clocks.seek(row);
-          const text = String(clocks.get(row) ?? '');
-          const start = column.numbers[row - first];
-          const time = Number.isNaN(start) || isMissingWord(text) ? start : atClock(start, text, zone);
-          if (Number.isNaN(time) && !Number.isNaN(start)) {
-            throw new InputError(
-              `${table.places.of(row)}: ${quoted(text)} in column "${clock}" is not a time of day, such as 14:05:00. Mend it.`,
-              { code: 'bad-value' },
-            );
-          }
+          const time = atClock(column.numbers[row - first], String(clocks.get(row) ?? ''), [day, clock], zone);
+          if (typeof time === 'string')
+            throw new InputError(`${table.places.of(row)}: ${time}.`, { code: 'bad-value' });
           times.push(time);
         }
         await this.shop.task.pause();

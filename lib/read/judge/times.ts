@@ -1,11 +1,10 @@
 /** Times that were read as they are written, but may not mean what the job will take them for. */
 import { flagOf } from '../../base/option-names.js';
 import { quoted } from '../../base/quoted.js';
-import { isClock, isLocalTime, unixTypeOf, zoneWarning } from '../attributes/date-rule.js';
+import { isClock, isLocalTime, unixWarning, zoneWarning } from '../attributes/date-rule.js';
 import { parseDate } from '../attributes/parse-date.js';
-import { readingsAs } from '../attributes/readings.js';
 import type { GraphBuilder } from '../builder/graph-builder.js';
-import { type ColumnProfile, isDate, profilesOf } from '../sample/column-profile.js';
+import { type ColumnProfile, isDate, isNumber, profilesOf } from '../sample/column-profile.js';
 import { sampleOf } from '../sample/sample-table.js';
 import type { Opened } from '../sample/scan-rows.js';
 import { doubt } from './verdict.js';
@@ -36,16 +35,8 @@ export async function judgeTimes(edges: Opened | undefined, vertices: Opened[], 
     const text = `${source.name}: "${day.name}" holds only days, and their times of day seem to be in "${clock.name}". The two must be joined, as "time: [${day.name}, ${clock.name}]".`;
     graph.warn(doubt(text, source));
   }
-  if (rule?.unit !== undefined && time.range && !unixTypeOf([`${(time.range[1] * rule.unit) / 1000}`])) {
-    const [least, most] = time.range;
-    const better =
-      unixTypeOf([`${least}`, `${most}`]) ??
-      (time.all((value) => readingsAs(value, 'date') !== 0) ? 'date' : undefined);
-    if (better)
-      graph.warn(
-        `${source.name}: as Unix times of that unit, "${time.name}" falls in the 1970s. Pass ${flagOf('types')} ${time.name}=${better}.`,
-      );
-  }
+  const misread = rule?.unit && time.all(isNumber) && unixWarning(time.name, [...time.distinct], rule.unit);
+  if (misread) graph.warn(`${source.name}: ${misread}`);
   const isFine = (cell: string): boolean =>
     rule?.unit === undefined ? FINER.test(cell) : !Number.isInteger(+cell * rule.unit + 1e12);
   if (time.present.some(isFine)) await judgeRounding(edges, time.column, rule?.unit, graph);

@@ -4,6 +4,7 @@ import { setCompressionCodec } from '@uwdata/flechette/src/compression.js';
 import { Type, UnionMode, Version } from '@uwdata/flechette/src/constants.js';
 import { createTable } from '@uwdata/flechette/src/decode/table-from-ipc.js';
 import type { Task } from '../../base/task.js';
+import type { Preview } from '../builder/format.js';
 import type { Source } from '../files/source.js';
 import { DECOMPRESSORS } from './arrow-compression.js';
 import { type ArrowColumn, DictionaryValues, columnOf, keyedColumn } from './arrow-column.js';
@@ -29,8 +30,7 @@ for (const [type, decode] of DECOMPRESSORS) setCompressionCodec(type, { decode, 
 
 export class ArrowSource {
   readonly names: string[];
-  /** As `Preview` has them. */
-  readonly clockUnits: (number | undefined)[];
+  readonly types: Pick<Preview, 'clockUnits' | 'zoneless'>;
   private readonly contents: ArrowContents;
 
   constructor(
@@ -39,10 +39,14 @@ export class ArrowSource {
   ) {
     this.contents = contentsOf(source);
     if (this.contents.schema.endianness) throw new Error('its numbers are big-endian');
-    this.names = this.contents.schema.fields.map(({ name }) => name);
-    this.clockUnits = this.contents.schema.fields.map(({ type }) =>
-      type.typeId === Type.Time ? 1000 ** (type.unit - 1) : undefined,
-    );
+    const { fields } = this.contents.schema;
+    this.names = fields.map(({ name }) => name);
+    this.types = {
+      clockUnits: fields.map(({ type }) => (type.typeId === Type.Time ? 1000 ** (type.unit - 1) : undefined)),
+      zoneless: fields.map(
+        ({ type }) => type.typeId === Type.Date || (type.typeId === Type.Timestamp && !type.timezone),
+      ),
+    };
   }
 
   /** Leaves out those with no rows. */

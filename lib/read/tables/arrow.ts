@@ -21,7 +21,7 @@ const PLAIN_NUMBERS = 1e9;
 export async function open({ file, task }: Input): Promise<Part> {
   const { source } = file;
   const rows: string[][] = [];
-  const { names, clockUnits } = await decoding(source, task, (arrow) => {
+  const { names, types } = await decoding(source, task, (arrow) => {
     for (const batch of arrow.batches()) {
       const added = Array.from({ length: Math.min(batch.length, PREVIEW_ROWS - rows.length) }, () =>
         arrow.names.map(() => ''),
@@ -35,7 +35,7 @@ export async function open({ file, task }: Input): Promise<Part> {
     return arrow;
   });
   if (names.length === 0) throw new InputError(`${source.name} has no columns. Check that it is the file you meant.`);
-  const preview = { names, named: true, rows, clockUnits };
+  const preview = { names, named: true, rows, ...types };
   return {
     preview,
     read: (graph, role) =>

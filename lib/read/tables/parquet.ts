@@ -64,7 +64,12 @@ async function openTable(source: Source, task: Task): Promise<Opened> {
   }
   const length = samples.reduce((most, sample) => Math.max(most, sample.length), 0);
   const rows = Array.from({ length }, (_, row) => samples.map((sample) => idOf(sample[row])));
-  return { parquet, types, preview: { names, named: true, rows, clockUnits: types.map(({ clockUnit }) => clockUnit) } };
+  const clockUnits = types.map(({ clockUnit }) => clockUnit);
+  const zoneless = types.map(
+    ({ element: { converted_type: mark, logical_type: logical } }) =>
+      mark === 'DATE' || (logical?.type === 'TIMESTAMP' && !logical.isAdjustedToUTC),
+  );
+  return { parquet, types, preview: { names, named: true, rows, clockUnits, zoneless } };
 }
 
 function readRows(file: TextFile, { parquet, types, preview }: Opened, role: Role, graph: GraphBuilder): Promise<void> {

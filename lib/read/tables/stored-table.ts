@@ -1,4 +1,5 @@
 /* What Parquet and Arrow share: tables whose columns have names and types, and can be read apart. */
+import type { Value } from '../../columns/column.js';
 import { TYPE_ATTRIBUTE } from '../../graph/ontology.js';
 import type { Attribute } from '../attributes/attribute.js';
 import type { Preview, Role } from '../builder/format.js';
@@ -22,8 +23,11 @@ export function planStoredTable(name: string, preview: Preview, role: Role, grap
   const set = graph.rows ?? (role.holds === 'edges' ? graph.edgeAttributes : graph.vertexAttributes);
   const attributes = plan.attributes.flatMap(({ column, name }) => {
     const attribute = set.get(name);
+    if (!attribute) return [];
     const unit = graph.rows && preview.clockUnits?.[column];
-    return attribute ? [{ column, attribute: unit ? takingClocks(attribute, unit) : attribute }] : [];
+    if (unit) return [{ column, attribute: takingText(attribute, (count) => spellClock(Number(count) / unit)) }];
+    const needsZone = attribute.dates?.zone && preview.zoneless?.[column];
+    return [{ column, attribute: needsZone ? takingText(attribute, spellLocal) : attribute }];
   });
   const special = [...ids.flatMap(({ typeColumn, rest = [] }) => [typeColumn, ...rest]), directionColumn].filter(
     (column) => column !== undefined,
@@ -60,14 +64,20 @@ export function planStoredTable(name: string, preview: Preview, role: Role, grap
   };
 }
 
-/** Gives a graph file a time of day as text, since the bare count would not say its unit. */
-function takingClocks(attribute: Attribute, unit: number): Attribute {
+/** A graph file gets a time of day as text, since the bare count would not say its unit. */
+function spellClock(milliseconds: number): string {
+  return new Date(milliseconds).toISOString().slice(11, -1).replace('.000', '');
+}
+
+/** With no Z, so that it is read in the zone that the user chose. */
+function spellLocal(time: Value): string {
+  return idOf(time).replace(/(?:T00:00:00\.000)?Z$/, '');
+}
+
+function takingText(attribute: Attribute, spell: (value: Value) => string): Attribute {
   const changes: Pick<Attribute, 'addCells' | 'addValue'> = {
     addCells: (_index, _cells, from) => from,
-    addValue(index, count) {
-      const clock = new Date(Number(count) / unit).toISOString().slice(11, -1);
-      attribute.addValue(index, clock.replace('.000', ''));
-    },
+    addValue: (index, value) => attribute.addValue(index, spell(value)),
   };
   return Object.assign(Object.create(attribute) as Attribute, changes);
 }

@@ -82,9 +82,6 @@ function readValue(form: TableForm, name: string, value: Value): ReturnType<type
 function ownTime(form: TableForm, source: TimeSource, values: TableRow['values']): number | string {
   if ('link' in source) return NaN;
   const [day, clock] = source.attributes;
-  const start = timeIn(values.get(day));
   const text = clock === undefined ? '' : String(values.get(clock) ?? '');
-  if (Number.isNaN(start) || isMissingWord(text)) return start;
-  const time = atClock(start, text, form.typeOf(day)?.dates?.zone);
-  return Number.isNaN(time) ? `${quoted(clock)} must be a time of day such as 14:05:00, not ${quoted(text)}` : time;
+  return atClock(timeIn(values.get(day)), text, source.attributes, form.typeOf(day)?.dates?.zone);
 }

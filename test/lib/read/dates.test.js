@@ -86,3 +86,16 @@ test("PostgreSQL's arrays are lists, and ids or JSON in braces are not", async (
   t.deepEqual(await column(['{1,2}', '{3}']), [[1, 2], [3]]);
   t.deepEqual(await column(['{3F25-04E0}', '{AB-CD}']), ['{3F25-04E0}', '{AB-CD}']);
 });
+
+test('day numbers that are read as Unix times get a warning, and seconds from some start do not', async (t) => {
+  const notesOn = async (...times) =>
+    (
+      await loadText('g.csv', `source,target,time\n${times.map((time) => `a,b,${time}\n`).join('')}`, {
+        types: 'time=unix',
+      })
+    ).notes;
+  t.regex(await notesOn(45364.375, 45384), /Warning: .*1970s\. If its numbers count days/);
+  t.regex(await notesOn(20240105, 20240131), /Warning: .*1970s\. Pass --types time=date/);
+  t.notRegex(await notesOn(0, 20, 45364), /Warning/);
+  t.notRegex(await notesOn(MOMENT / 1000), /Warning/);
+});

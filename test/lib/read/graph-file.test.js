@@ -248,10 +248,20 @@ needs('data')('the published tables of Formula 1 open as they are', async (t) =>
 });
 
 for (const [text, keys, advice, value] of [
-  ['k,x\na,01/02/2024\n', [], /Give its table the key (date-order: dmy) or the key date-order: mdy/, Date.UTC(2024, 1, 1)],
+  [
+    'k,x\na,01/02/2024\n',
+    [],
+    /Give its table the key (date-order: dmy) or the key date-order: mdy/,
+    Date.UTC(2024, 1, 1),
+  ],
   ['k,x\na,"1,234"\n', [], /Give its table the key (decimal: point) or/, 1234],
   ['k,x\na,b;c\n', [], /give its table the key (types: \{ "x": text \})\./, 'b;c'],
-  ['k,x\na,1\nb,pass --only c\n', ['types: { x: number }'], /"pass --only c".* key "types", or .* key (bad-rows: skip)\./, 1],
+  [
+    'k,x\na,1\nb,pass --only c\n',
+    ['types: { x: number }'],
+    /"pass --only c".* key "types", or .* key (bad-rows: skip)\./,
+    1,
+  ],
   ['k,x\na,1\n,2\n', [], /give its table the key (bad-rows: skip)\./, 1],
   ['k,x\n#a,1\nb,2\n', [], /give its table the key (comments: false)\./, 1],
   [Buffer.from('k,x\na,é\n', 'latin1'), [], /such as the key (encoding: windows-1252),/, 'é'],
@@ -266,3 +276,42 @@ for (const [text, keys, advice, value] of [
     t.is(vertices[0].x.valueOf(), value);
   });
 }
+
+test('a day with an offset of its own needs its zone, and is never taken for the day in UTC', async (t) => {
+  const rows = ['2024-01-02T00:00+01:00', '2024-07-02T00:00+02:00'].map((day) => ({ day, clock: '14:05' }));
+  const open = (types) => contentsOf({ vertices: { v: { rows, time: ['day', 'clock'], types } } });
+  await refuses(t, open(), /"day" is not the start of a day in UTC.*types: \{ "day": date@Europe\/Paris \}/);
+  t.deepEqual(
+    (await open({ day: 'date@Europe/Paris' })).vertices.map(({ time }) => time),
+    ['2024-01-02T14:05+01:00', '2024-07-02T14:05+02:00'].map(Date.parse),
+  );
+});
+
+test("a table's numbers that are no Unix times get a warning", async (t) => {
+  const warningsOn = async (at) => {
+    const warnings = [];
+    const v = { rows: [{ at }], time: 'at', types: { at: 'unix' } };
+    await contentsOf({ vertices: { v } }, { onWarning: (warning) => warnings.push(warning) });
+    return warnings.join();
+  };
+  t.regex(await warningsOn(45364.375), /If its numbers count days/);
+  t.regex(await warningsOn(20240105), /Give its table the key types: \{ "at": date \}\./);
+  t.is(await warningsOn(1.7e9), '');
+});
+
+needs('pandas')('a zone holds for the days and times of Parquet and Arrow that name none', async (t) => {
+  const cwd = folder();
+  const script = `import datetime as d, pandas
+at = pandas.Timestamp('2024-01-02 06:30')
+table = pandas.DataFrame({'day': [at.date()] * 300, 'naive': at, 'aware': at.tz_localize('UTC')})
+table.to_parquet('t.parquet'); table.to_feather('t.arrow')`;
+  execFileSync(PYTHON, ['-W', 'ignore', '-c', script], { cwd });
+  const types = ['day', 'naive', 'aware'].map((name) => `${name}=date@Asia/Tokyo`);
+  for (const name of ['t.parquet', 't.arrow']) {
+    const { vertices } = await contentsOf({ vertices: { v: { file: join(cwd, name), types } } });
+    for (const { day, naive, aware } of [vertices[0], vertices.at(-1)]) {
+      const expected = ['2024-01-02T00:00+09:00', '2024-01-02T06:30+09:00', '2024-01-02T06:30Z'];
+      t.deepEqual([day, naive, aware].map(Number), expected.map(Date.parse));
+    }
+  }
+});
