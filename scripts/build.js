@@ -5,10 +5,9 @@ import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
-import { asciiSources, buildCommand, cacheCommand } from './build-command.js';
+import { buildBundles, saveBytecode } from './build-bundles.js';
 import { buildHtml } from './build-html.js';
 import { compileAssembly } from './compile-assembly.js';
-import { lazyPackages } from './lazy-packages.js';
 import { mendRocksdb } from './mend-rocksdb.js';
 import { writePythonOptions } from './python-options.js';
 
@@ -37,26 +36,14 @@ const modules = ['index.ts', ...sources.filter((file) => !file.startsWith('apps'
 
 /** @type {import('esbuild').BuildOptions} */
 const common = { outdir: 'dist', outbase: '.', format: 'esm', platform: 'node', target: 'node20', logLevel: 'warning' };
-// Node spends most of a millisecond on each module that it loads, so what starts as a process or thread is bundled.
-/** @type {import('esbuild').BuildOptions} */
-const bundled = {
-  ...common,
-  bundle: true,
-  minifyWhitespace: true,
-  sourcemap: 'external',
-  sourcesContent: false,
-  alias: { vicinity: './index.ts' },
-};
-const REQUIRE = "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);";
 await Promise.all([
   buildHtml(),
   build({ ...common, entryPoints: modules }),
-  buildCommand(bundled),
-  build({ ...bundled, entryPoints: entries, banner: { js: REQUIRE }, plugins: [asciiSources, lazyPackages()] }),
+  buildBundles(entries, common),
   // Built-in programs become what a user's program becomes: one module that needs nothing else.
   build({ ...common, entryPoints: programs, bundle: true, alias: { vicinity: './execute/program/program-api.ts' } }),
 ]);
-cacheCommand();
+saveBytecode(entries);
 await writePythonOptions();
 
 if (process.argv.includes('--types')) {

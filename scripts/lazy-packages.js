@@ -2,22 +2,24 @@ import { noticeOf } from './build-html.js';
 
 /** A few functions of these are used, and loading their many modules would take longer than writing a small file. */
 const PARQUET_WRITING = ['hyparquet-writer', 'hysnappy'];
+/** These go into the bundles, with their licenses. */
+const BUNDLED = ['commander', ...PARQUET_WRITING];
+/** Many files import a function of these, few runs call one, and each takes milliseconds to load. */
+const LOADED_AT_CALL = ['node:child_process', 'node:crypto', 'node:fs/promises', 'node:v8'];
 
 /**
  * Makes a bundle load each package, through `require`, only when the code that imports it first runs. A bundler would
  * otherwise lift every import to the top of the file, and each command would start by loading Kafka, Redis and Parquet.
- * @param {{ bundled?: string[] }} options More packages to put in the bundle instead, with their licenses.
  * @returns {import('esbuild').Plugin}
  */
-export function lazyPackages({ bundled = [] } = {}) {
-  const packages = [...bundled, ...PARQUET_WRITING];
+export function lazyPackages() {
   return {
     name: 'lazy-packages',
     setup(build) {
-      const notices = [...packages, 'hyparquet'].map((name) => noticeOf(`node_modules/${name}`));
+      const notices = [...BUNDLED, 'hyparquet'].map((name) => noticeOf(`node_modules/${name}`));
       build.initialOptions.banner = { js: notices.join('') + (build.initialOptions.banner?.js ?? '') };
       build.onResolve({ filter: /^[^./]/ }, ({ path, kind, importer }) => {
-        if (path === 'vicinity' || kind === 'entry-point' || packages.includes(path.split('/')[0])) return undefined;
+        if (path === 'vicinity' || kind === 'entry-point' || BUNDLED.includes(path.split('/')[0])) return undefined;
         if (/node_modules.hyparquet-writer/.test(importer)) return undefined;
         if (kind === 'require-call') return { path, external: true };
         return { path, namespace: 'lazy' };
@@ -35,8 +37,12 @@ export function lazyPackages({ bundled = [] } = {}) {
  * @param {string} path
  */
 function namedExports(path) {
-  const lines = Object.keys(process.getBuiltinModule(path) ?? {}).map(
-    (name, i) => `const export${i} = /* @__PURE__ */ get('${name}'); export { export${i} as ${name} };`,
-  );
+  const module = process.getBuiltinModule(path) ?? {};
+  const lines = Object.keys(module).map((name, i) => {
+    const waits =
+      LOADED_AT_CALL.includes(path) && /^[a-z]/.test(name) && typeof Reflect.get(module, name) === 'function';
+    const value = waits ? `(...args) => get('${name}')(...args)` : `/* @__PURE__ */ get('${name}')`;
+    return `const export${i} = ${value}; export { export${i} as ${name} };`;
+  });
   return [`function get(name) { return require('${path}')[name]; }`, ...lines].join('\n');
 }

@@ -1,30 +1,16 @@
 /* The library's functions, each behind a check of the kinds of its arguments. Programs and graphs check themselves. */
 import * as predicates from '../../extract/query/compile-predicate.js';
 import { checkArgument, checkOptions, checkValues } from '../../lib/base/check-arguments.js';
-import * as exporting from '../../lib/export/export-graph.js';
-import * as generating from '../../lib/generate/generate.js';
+import type { TaskOptions } from '../../lib/base/task.js';
 import type { Undeclared } from '../../lib/options/all.js';
 import type { Kind } from '../../lib/options/declaration.js';
 import type { Taker } from '../../lib/options/takers.js';
-import * as publishing from '../../lib/published/publish.js';
-import * as drafting from '../../lib/read/draft/describe.js';
-import * as describing from '../../lib/source/describe-source.js';
-import * as copying from '../../lib/store/backup.js';
-import * as compacting from '../../lib/store/compact.js';
 import * as rejects from '../../lib/store/rejected-messages.js';
-import type { Run } from '../job/lazy-run.js';
-import * as planning from '../job/plan.js';
-import * as ingesting from '../live/ingest.js';
+import type { RunStats } from '../job/job.js';
+import { type Run, lazyRun } from '../job/lazy-run.js';
 import * as partitioning from '../partition/partition.js';
 import { checkedRun } from '../run/checked-run.js';
-import * as steps from '../run/cluster-steps.js';
-import * as importing from '../run/import-graph.js';
-import * as opening from '../run/open-graph.js';
 import * as running from '../run/run.js';
-import * as testing from '../run/test-program.js';
-import * as oracles from '../search/build-oracle.js';
-import * as serving from '../serve/serve.js';
-import * as showing from '../show/show.js';
 
 /** The arguments before the options, by name. */
 type Leading = Record<string, Kind | undefined>;
@@ -59,14 +45,19 @@ function lazy<T extends Taker, F extends Call<Run<unknown, unknown>>>(
   return checked(taker, call, leading, (options, go) => checkedRun(taker, options, go));
 }
 
-/** For a function that gives a promise, which is then rejected. */
+/** For a function that gives a promise, which is then rejected. Its code is loaded when it is called. */
 function promised<T extends Taker, F extends Call<Promise<unknown>>>(
   taker: T & TakerOf<T, F>,
-  call: F,
   leading: Leading,
+  load: () => Promise<F>,
 ): F {
-  const guarded = checked(taker, call, leading);
+  const guarded = checked(taker, async (...args: never[]) => (await load())(...args), leading);
   return (async (...args: never[]) => guarded(...args)) as F;
+}
+
+/** The rows of a run directory whose bins are all finished. It needs neither the graph nor the program's source. */
+function gather(directory: string, options: TaskOptions = {}): Run<RunStats> {
+  return lazyRun(options, async (task) => (await import('../run/batch-steps.js')).gatherBins(directory, task));
 }
 
 const [graph, program] = [undefined, undefined];
@@ -77,25 +68,85 @@ export const compileEdgePredicate = checked('compilePredicate', predicates.compi
 });
 export const run = lazy('run', running.run, { program, graph });
 export const partition = lazy('partition', partitioning.partition, { graph });
-export const gatherBins = lazy('gatherBins', steps.gatherBins, { directory: 'path' });
+export const gatherBins = lazy('gatherBins', gather, { directory: 'path' });
 export const rejectedMessages = checked('rejectedMessages', rejects.rejectedMessages, { store: 'path' });
 
-export const openGraph = promised('openGraph', opening.openGraph, { graph });
-export const testProgram = promised('testProgram', testing.testProgram, { program, graph });
-export const plan = promised('plan', planning.plan, { graph });
-export const show = promised('show', showing.show, { graph, id: 'id', destination: 'destination' });
-export const serve = promised('serve', serving.serve, { graph });
-export const describe = promised('describe', drafting.describe, { files: 'texts' });
-export const generate = promised('generate', generating.generate, { kind: 'text', destination: 'destination' });
-export const importGraph = promised('importGraph', importing.importGraph, { files: undefined });
-export const exportGraph = promised('exportGraph', exporting.exportGraph, { store: 'path' });
-export const compact = promised('compact', compacting.compact, { store: 'path' });
-export const backup = promised('backup', copying.backup, { store: 'path', directory: 'path' });
-export const publish = promised('publish', publishing.publish, { store: 'path', URL: 'text' });
-export const info = promised('info', describing.info, { store: 'path' });
-export const verify = promised('verify', describing.verify, { store: 'path' });
-export const buildOracle = promised('buildOracle', oracles.buildOracle, { store: 'path' });
-export const ingest = promised('ingest', ingesting.ingest, { store: 'path' });
-export const prepare = promised('run', steps.prepare, { program, graph });
-export const executeBin = promised('executeBin', steps.executeBin, { directory: 'path', bin: 'number' });
-export const serveCluster = promised('serveCluster', steps.serveCluster, {});
+export const openGraph = promised(
+  'openGraph',
+  { graph },
+  async () => (await import('../run/graph-handle.js')).openGraph,
+);
+export const testProgram = promised(
+  'testProgram',
+  { program, graph },
+  async () => (await import('../run/test-program.js')).testProgram,
+);
+export const plan = promised('plan', { graph }, async () => (await import('../job/plan.js')).plan);
+export const show = promised(
+  'show',
+  { graph, id: 'id', destination: 'destination' },
+  async () => (await import('../show/show.js')).show,
+);
+export const serve = promised('serve', { graph }, async () => (await import('../serve/serve.js')).serve);
+export const describe = promised(
+  'describe',
+  { files: 'texts' },
+  async () => (await import('../../lib/read/draft/describe.js')).describe,
+);
+export const generate = promised(
+  'generate',
+  { kind: 'text', destination: 'destination' },
+  async () => (await import('../../lib/generate/generate.js')).generate,
+);
+export const importGraph = promised(
+  'importGraph',
+  { files: undefined },
+  async () => (await import('../run/import-graph.js')).importGraph,
+);
+export const exportGraph = promised(
+  'exportGraph',
+  { store: 'path' },
+  async () => (await import('../../lib/export/export-graph.js')).exportGraph,
+);
+export const compact = promised(
+  'compact',
+  { store: 'path' },
+  async () => (await import('../../lib/store/compact.js')).compact,
+);
+export const backup = promised(
+  'backup',
+  { store: 'path', directory: 'path' },
+  async () => (await import('../../lib/store/backup.js')).backup,
+);
+export const publish = promised(
+  'publish',
+  { store: 'path', URL: 'text' },
+  async () => (await import('../../lib/published/publish.js')).publish,
+);
+export const info = promised(
+  'info',
+  { store: 'path' },
+  async () => (await import('../../lib/source/describe-source.js')).info,
+);
+export const verify = promised(
+  'verify',
+  { store: 'path' },
+  async () => (await import('../../lib/source/describe-source.js')).verify,
+);
+export const buildOracle = promised(
+  'buildOracle',
+  { store: 'path' },
+  async () => (await import('../search/build-oracle.js')).buildOracle,
+);
+export const ingest = promised('ingest', { store: 'path' }, async () => (await import('../live/ingest.js')).ingest);
+export const prepare = promised('run', { program, graph }, async () => (await import('../run/batch-steps.js')).prepare);
+export const executeBin = promised(
+  'executeBin',
+  { directory: 'path', bin: 'number' },
+  async () => (await import('../run/batch-steps.js')).executeBin,
+);
+export const serveCluster = promised(
+  'serveCluster',
+  {},
+  async () => (await import('../cluster/serve-cluster.js')).serveCluster,
+);

@@ -1,6 +1,5 @@
 import { holdsRows } from '../../extract/packing/weights.js';
-import type { BinContents, PlanFile } from '../../extract/plan/plan-file.js';
-import { STRETCH_SHARE } from '../../extract/plan/shelved-bins.js';
+import { type BinContents, type PlanFile, STRETCH_SHARE } from '../../extract/plan/plan-file.js';
 import { knownBefore } from '../../extract/query/known.js';
 import type { Shape } from '../../extract/query/query.js';
 import { chooses, depthOf } from '../../extract/walk/steps.js';
@@ -13,7 +12,7 @@ import { BinColumn, type ColumnPlace, describeColumns, loadColumn } from './bin-
 import { BinMemory, markBytes } from './bin-memory.js';
 import { type Bin, type BinGraph, type BinRows, type Frame, attachFrame } from './bin.js';
 import { type Filters, type ListJob, loadLists } from './load-lists.js';
-import { PathLoader } from './load-paths.js';
+import type { PathLoader } from './load-paths.js';
 import { loadRoots } from './load-roots.js';
 import { loadRows } from './load-rows.js';
 import { RuleLoader } from './load-rules.js';
@@ -61,7 +60,7 @@ export class BinLoader {
   private readonly shown: Graph;
   /** What the plan's bins share, if they do. */
   private common?: Loaded;
-  private readonly paths?: PathLoader;
+  private paths?: PathLoader;
 
   /** Nothing else may use `memory` for as long as this loader does. */
   constructor(
@@ -75,8 +74,6 @@ export class BinLoader {
       vertices: vertices && toPassing(vertices, graph.size),
       rows: rows && toPassing(rows, graph.rowLimit),
     };
-    const { paths } = plan.description.shape;
-    this.paths = paths && new PathLoader(graph, paths, paths.hidesRows ? this.filters.rows : undefined);
   }
 
   /** The bin has scratch for as many of `threads` as fit. It overwrites the bin before it. */
@@ -85,6 +82,10 @@ export class BinLoader {
     const { arena } = this.memory;
     const { shape, bins } = plan.description;
     const contents = plan.bin(index);
+    if (shape.paths && !this.paths) {
+      const { PathLoader } = await import('./load-paths.js');
+      this.paths = new PathLoader(graph, shape.paths, shape.paths.hidesRows ? this.filters.rows : undefined);
+    }
     const roots = await this.paths?.rootsOf(contents, bins[index].subgraphs);
     const paths = roots && (await this.paths!.load(contents, roots));
     if (shape.paths?.isAlone)

@@ -11,6 +11,7 @@ import { BinColumn } from './bin-column.js';
 import type { Bin } from './bin.js';
 import { BothEnds } from './both-ends.js';
 import { AHEAD, Members } from './members.js';
+import { SubgraphPaths } from './subgraph-paths.js';
 import { SHOW, SHOW_END, SubgraphView } from './subgraph-view.js';
 import { Workspace } from './workspace.js';
 
@@ -77,7 +78,8 @@ export class SubgraphRunner {
   attach(bin: Bin, thread: number): void {
     const { words } = (this.members = new Members(bin, thread, this.workspace.kernelFor(bin)));
     this.attributes = new BinAttributes(bin, words);
-    this.view = new SubgraphView(this.members, this.attributes, this.workspace);
+    const paths = bin.shape.paths && new SubgraphPaths(this.members);
+    this.view = new SubgraphView(this.members, this.attributes, this.workspace, paths);
     this.carried = bin.carried.map((place) => new BinColumn(words.buffer, place));
     this.ends = bin.shape.eachEnd ? this.bothEnds() : undefined;
   }

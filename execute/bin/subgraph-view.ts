@@ -4,13 +4,14 @@ import { lowerBound } from '../../lib/base/arrays.js';
 import type { Value } from '../../lib/columns/column.js';
 import { type Direction, FOLLOW } from '../../lib/graph/directions.js';
 import { BOTH, IN, OUT } from '../../lib/graph/graph.js';
+import { notListed } from '../program/not-loaded.js';
 import type { Adjacency, EdgeRows, EdgeRowsOptions, Region, Subgraph, Surroundings } from '../program/subgraph.js';
 import type { BinAttributes } from './bin-attributes.js';
 import { followedHops } from './followed-hops.js';
 import type { ListPlace, LocalLists } from './local-lists.js';
 import type { Members } from './members.js';
 import { BinRegion, regionOf } from './region.js';
-import { SubgraphPaths, notListed } from './subgraph-paths.js';
+import type { SubgraphPaths } from './subgraph-paths.js';
 import { SubgraphRows } from './subgraph-rows.js';
 import { SurroundingsSource } from './surroundings.js';
 import { toGraphology } from './to-graphology.js';
@@ -49,14 +50,14 @@ export class SubgraphView implements Subgraph {
   #arcs = 0;
   #isBuilt = false;
 
-  constructor(members: Members, attributes: BinAttributes, workspace: Workspace) {
+  constructor(members: Members, attributes: BinAttributes, workspace: Workspace, paths?: SubgraphPaths) {
     const { shape, directed } = members.bin;
     this.#members = members;
     this.#attributes = attributes;
     this.#lists = workspace.lists;
     this.#workspace = workspace;
     this.#rows = new SubgraphRows(members, workspace);
-    this.#paths = shape.paths && new SubgraphPaths(members);
+    this.#paths = paths;
     const isCommon =
       shape.kind === 'roots' || shape.eachEnd === true || (shape.kind === 'pairs' && shape.combine === 'intersection');
     this.#isStar = isCommon && !shape.follow && depthOf(shape) === 1 && (!directed || outerStep(shape).follow === BOTH);

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { RunError } from '../../lib/base/errors.js';
 import type { Graph } from '../../lib/graph/graph.js';
-import { openRef } from '../../lib/source/open-source.js';
+import { openRef } from '../../lib/source/graph-place.js';
 import type { VertexProgram } from '../program/define-vertex-program.js';
 import { importProgram } from '../program/import-program.js';
 import { withStdoutOnStderr } from '../program/program-output.js';

@@ -1,7 +1,7 @@
 import { THREAD_BYTES } from '../../lib/base/memory.js';
 import { MB } from '../../lib/base/sizes.js';
 import type { Task } from '../../lib/base/task.js';
-import { ThreadPool } from '../../lib/threads/thread-pool.js';
+import { type Handler, ThreadPool } from '../../lib/threads/thread-pool.js';
 import { ByteSink } from '../../lib/write/byte-sink.js';
 import { ChunkCutter } from '../results/chunk-cutter.js';
 import type { OrderedRows } from '../results/row-cursor.js';
@@ -45,7 +45,7 @@ export async function* formatChunks(
     while ((pool?.size ?? 1) <= Math.min(mostThreads, Math.floor(backlog() / BYTES_PER_THREAD))) {
       const here = (chunk: Uint8Array): Formatted => formatInPlace(format, chunk);
       if (!pool) idle.length = 0;
-      pool ??= new ThreadPool('execute/output/format.entry.js', { threads: 0, data: spec, here });
+      pool ??= new ThreadPool('format', { threads: 0, data: spec, here });
       pool.addThread();
     }
     const sink = idle.pop() ?? new ByteSink(pool !== undefined);
@@ -89,4 +89,10 @@ export async function* formatChunks(
   } finally {
     await pool?.close();
   }
+}
+
+/** What the other threads do. */
+export async function formatHandler(spec: ChunkFormat): Promise<Handler<Uint8Array, Formatted>> {
+  const format = await formatterFor(spec);
+  return (chunk) => formatInPlace(format, chunk);
 }

@@ -45,7 +45,12 @@ export interface BinReport {
   resumed: boolean;
 }
 
-export function prepare(program: string, source: GraphSource, options: RunOptions): Promise<Prepared> {
+/** Writes a job's run directory under `workDir`, or finds the one that is there, and runs nothing. */
+export function prepare(
+  program: string,
+  source: GraphSource,
+  options: RunOptions & { workDir: string },
+): Promise<Prepared> {
   const { workDir, since } = options;
   if (workDir === undefined)
     throw new InputError(`${flagOf('prepare')} needs ${flagOf('workDir')}: the folder to write the run in.`);
@@ -81,7 +86,8 @@ export function prepare(program: string, source: GraphSource, options: RunOption
   );
 }
 
-export function executeBin(path: string, bin: number, options: TaskOptions): Promise<BinReport> {
+/** Runs one bin of a run directory, unless its results are there already. */
+export function executeBin(path: string, bin: number, options: TaskOptions = {}): Promise<BinReport> {
   return Task.run(
     options,
     (task) =>

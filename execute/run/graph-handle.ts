@@ -19,30 +19,31 @@ const GRAPH_OPTIONS = [...FILE_OPTIONS, 'directed', 'undirected'].filter(
   (name) => !ID_FILE_OPTIONS.some((own) => own === name),
 );
 
-/** What `openGraph` returns: the public face of an engine. */
-export class OpenGraph implements GraphHandle {
+/** Opens the present version of a store, or reads graph files or a graph in memory. Close the handle when done. */
+export async function openGraph(source: GraphSource, options: OpenGraphOptions = {}): Promise<GraphHandle> {
+  const query = await loadFilters(options.query, 'a search');
+  const writer = options.write ? await (await import('./open-writer.js')).openWriter(source, options) : undefined;
+  let engine: Engine | undefined;
+  try {
+    engine = await Engine.open(source, writer ? { ...options, memory: writer.memory, ontology: undefined } : options);
+    for (const filter of [query.vertices, query.edges]) if (filter) checkPredicate(filter, engine.graph);
+    return new OpenGraph(engine, new Searcher(engine, query), options.query, writer?.applier);
+  } catch (error) {
+    await Promise.all([engine?.close(), writer?.applier.close()]);
+    throw error;
+  }
+}
+
+/** The public face of an engine. */
+class OpenGraph implements GraphHandle {
   readonly #engine: Engine;
   readonly #searcher: Searcher;
   readonly #query: OpenGraphOptions['query'];
   readonly #applier?: Applier;
   #closing?: Promise<void>;
 
-  private constructor(engine: Engine, searcher: Searcher, query: OpenGraphOptions['query'], applier?: Applier) {
+  constructor(engine: Engine, searcher: Searcher, query: OpenGraphOptions['query'], applier?: Applier) {
     [this.#engine, this.#searcher, this.#query, this.#applier] = [engine, searcher, query, applier];
-  }
-
-  static async open(source: GraphSource, options: OpenGraphOptions): Promise<OpenGraph> {
-    const query = await loadFilters(options.query, 'a search');
-    const writer = options.write ? await (await import('./open-writer.js')).openWriter(source, options) : undefined;
-    let engine: Engine | undefined;
-    try {
-      engine = await Engine.open(source, writer ? { ...options, memory: writer.memory, ontology: undefined } : options);
-      for (const filter of [query.vertices, query.edges]) if (filter) checkPredicate(filter, engine.graph);
-      return new OpenGraph(engine, new Searcher(engine, query), options.query, writer?.applier);
-    } catch (error) {
-      await Promise.all([engine?.close(), writer?.applier.close()]);
-      throw error;
-    }
   }
 
   get directed(): boolean {

@@ -5,7 +5,7 @@ import { BASE_QUERY, loadQuery } from '../../extract/query/load-query.js';
 import { InputError, codeOf } from '../../lib/base/errors.js';
 import { flagOf } from '../../lib/base/option-names.js';
 import { formatCount } from '../../lib/base/sizes.js';
-import { openRef } from '../../lib/source/open-source.js';
+import { openRef } from '../../lib/source/graph-place.js';
 import type { Job, RunOptions } from '../job/job.js';
 import { lazyRun } from '../job/lazy-run.js';
 import { builtInNames } from '../program/built-in.js';

@@ -1,7 +1,7 @@
-import { MessageChannel, type MessagePort, type Worker } from 'node:worker_threads';
+import { MessageChannel, type MessagePort } from 'node:worker_threads';
 import { RunError, codeOf, sendError } from '../../lib/base/errors.js';
 import type { Task } from '../../lib/base/task.js';
-import { startThread } from '../../lib/threads/start-thread.js';
+import { ThreadEnded, ThreadPool } from '../../lib/threads/thread-pool.js';
 import type { Failed } from './failure.js';
 import type { RunState } from './run-state.js';
 import type { VertexJob } from './vertex-job.js';
@@ -10,8 +10,7 @@ import type { VertexJob } from './vertex-job.js';
 const GRACE_MS = 1000;
 const YOUNG_HEAP_MB = 6;
 
-export interface ThreadData {
-  job: VertexJob;
+export interface ThreadRole {
   thread: number;
   run: RunState;
   /** The first thread has a port to each of the others, and they one to it. */
@@ -24,63 +23,53 @@ export interface Finished {
   blocksRead: number;
 }
 
-export type ThreadMessage = Finished | Failed | { kind: 'progress'; superstep: number } | { kind: 'closed' };
+export type News = Finished | Failed | { kind: 'progress'; superstep: number };
 
 /**
  * Runs the supersteps off the main thread, which stays free for signals even if the program never returns.
- * These threads are no ThreadPool: each lasts the whole run, and they talk to each other instead of taking jobs.
+ * Each thread has one job, which lasts the whole run.
  */
 export async function runThreads(job: VertexJob, run: RunState, task: Task): Promise<Finished | Failed> {
   task.signal?.throwIfAborted();
-  const channels = Array.from({ length: job.threads - 1 }, () => new MessageChannel());
-  const workers = [channels.map(({ port1 }) => port1), ...channels.map(({ port2 }) => [port2])].map((ports, thread) =>
-    startThread('execute/supersteps/parts/vertex-thread.entry.js', {
-      workerData: { job, thread, run, ports } satisfies ThreadData,
-      transferList: ports,
-      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_HEAP_MB },
-      stdout: true,
-    }),
-  );
   let outcome: Finished | Failed | undefined;
   let killer: NodeJS.Timeout | undefined;
+  let kill!: () => void;
+  const killed = new Promise<void>((resolve) => (kill = resolve));
   const stop = (): void => {
     Atomics.store(job.stop, 0, 1);
-    killer ??= setTimeout(() => workers.forEach((worker) => void worker.terminate()), GRACE_MS);
+    killer ??= setTimeout(kill, GRACE_MS);
   };
-  const fail = (failure: Failed): void => {
-    if (outcome?.kind !== 'failed') outcome = failure;
-    stop();
+  const onNews = (news: News): void => {
+    if (news.kind === 'progress') return task.progress(news.superstep);
+    if (outcome?.kind !== 'failed') outcome = news;
+    if (news.kind === 'failed') stop();
   };
-  const watch = (worker: Worker): Promise<void> =>
-    new Promise((resolve) => {
-      let closed = false;
-      // Results own stdout, so what a program prints goes to stderr.
-      worker.stdout.on('data', (bytes: Buffer) => process.stderr.write(bytes));
-      worker.on('message', (message: ThreadMessage) => {
-        if (message.kind === 'progress') task.progress(message.superstep);
-        else if (message.kind === 'failed') fail(message);
-        else if (message.kind === 'done') outcome ??= message;
-        else closed = true;
-      });
-      worker.on('error', (error) => fail({ kind: 'failed', error: sendError(explain(error)) }));
-      worker.on('exit', (code) => {
-        const error = new RunError(`The program ended its thread, with code ${code}. Use stop() in "before" instead.`);
-        if (!closed) fail({ kind: 'failed', error: sendError(error) });
-        resolve();
-      });
-    });
+  const pool = new ThreadPool<ThreadRole, void>('supersteps', {
+    threads: job.threads,
+    data: job,
+    youngHeapMb: YOUNG_HEAP_MB,
+    onNews,
+  });
+  const channels = Array.from({ length: job.threads - 1 }, () => new MessageChannel());
+  const portsOf = [channels.map(({ port1 }) => port1), ...channels.map(({ port2 }) => [port2])];
+  const ended = Promise.all(portsOf.map((ports, thread) => pool.run({ thread, run, ports }, ports))).catch(
+    (error: unknown) => {
+      onNews({ kind: 'failed', error: sendError(explain(error)) });
+      return killed;
+    },
+  );
   task.signal?.addEventListener('abort', stop);
-  try {
-    await Promise.all(workers.map(watch));
-  } finally {
-    task.signal?.removeEventListener('abort', stop);
-    clearTimeout(killer);
-  }
+  await Promise.race([ended, killed]);
+  task.signal?.removeEventListener('abort', stop);
+  await pool.close();
+  clearTimeout(killer);
   task.signal?.throwIfAborted();
   return outcome!;
 }
 
-function explain(error: Error): Error {
+function explain(error: unknown): unknown {
+  if (error instanceof ThreadEnded)
+    return new RunError(`The program ended its thread, with code ${error.exitCode}. Use stop() in "before" instead.`);
   if (codeOf(error) !== 'ERR_WORKER_OUT_OF_MEMORY') return error;
   return new RunError('The program ran out of memory. Keep what each vertex needs in "state", not in objects.');
 }

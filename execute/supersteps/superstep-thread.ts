@@ -1,17 +1,26 @@
 /* A thread of a vertex program. The first runs the supersteps; the others wait for its orders to scan. */
 import { on } from 'node:events';
-import { parentPort } from 'node:worker_threads';
+import { type Handler, tellPool } from '../../lib/threads/thread-pool.js';
 import { failureOf } from './failure.js';
-import type { ThreadData, ThreadMessage } from './run-threads.js';
+import type { News, ThreadRole } from './run-threads.js';
 import type { ScanOrder, ScanReport } from './scanner.js';
 import { SuperstepLoop } from './superstep-loop.js';
 import { ThreadKit } from './thread-kit.js';
+import type { VertexJob } from './vertex-job.js';
 
-function tell(message: ThreadMessage): void {
-  parentPort!.postMessage(message);
+const tell: (news: News) => void = tellPool;
+
+export function superstepHandler(job: VertexJob): Handler<ThreadRole, void> {
+  // Results own stdout, so what a program prints goes to stderr.
+  const write = (process.stdout.write = process.stderr.write.bind(process.stderr));
+  return async (role) => {
+    await runSupersteps(job, role);
+    // What is still on its way would end with the thread.
+    if (process.stderr.writableLength > 0) await new Promise((resolve) => write('', resolve));
+  };
 }
 
-export async function runSupersteps({ job, thread, run, ports }: ThreadData): Promise<void> {
+async function runSupersteps(job: VertexJob, { thread, run, ports }: ThreadRole): Promise<void> {
   const arrivals = ports.map((port) => on(port, 'message'));
 
   /** The next message on a port. A thread's last one is always undefined. */
@@ -45,7 +54,6 @@ export async function runSupersteps({ job, thread, run, ports }: ThreadData): Pr
     tell(failureOf(error, kit?.view, job.bundlePath));
   } finally {
     await kit?.close();
-    tell({ kind: 'closed' });
     for (const port of ports) {
       port.postMessage(undefined);
       port.close();

@@ -1,5 +1,5 @@
 import type { Graph } from '../../lib/graph/graph.js';
-import { openRef } from '../../lib/source/open-source.js';
+import { openRef } from '../../lib/source/graph-place.js';
 import type { VertexProgram } from '../program/define-vertex-program.js';
 import { importProgram } from '../program/import-program.js';
 import { settleWeights } from './edge-weights.js';

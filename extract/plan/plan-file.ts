@@ -25,6 +25,9 @@ import { decodeJson } from '../../lib/disk/pages.js';
 import type { FeatureCost } from '../paths/estimate-costs.js';
 import type { PreviousRound, Selection, Shape } from '../query/query.js';
 
+/** A shelf (shelved-bins.ts) is filled by way of the bin, in stretches that each have this part of all lists' entries. */
+export const STRETCH_SHARE = 1 / 32;
+
 export const PLAN_FORMAT = 2;
 
 export interface BinSummary {

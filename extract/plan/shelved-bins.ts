@@ -10,10 +10,9 @@ import type { PackedBin } from '../packing/open-bins.js';
 import { depthOf } from '../walk/steps.js';
 import type { PlanParts } from './extractor.js';
 import { layoutOrder } from './pack.js';
+import { STRETCH_SHARE } from './plan-file.js';
 import type { PlanSettings, PlanWriter } from './plan-writer.js';
 
-/** The shelf is filled by way of the bin, in stretches that each have this part of all lists' entries. */
-export const STRETCH_SHARE = 1 / 32;
 /** A packed row's header, and each of its entries at most. */
 const HEADER_BYTES = 12;
 const ENTRY_BYTES = 4;

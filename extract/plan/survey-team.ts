@@ -1,16 +1,17 @@
 import { sharedCopy } from '../../lib/base/arrays.js';
-import { encodeBitmap } from '../../lib/base/bitmap.js';
-import { type GraphPlace, placeOf } from '../../lib/source/graph-place.js';
-import { ThreadPool } from '../../lib/threads/thread-pool.js';
+import { decodeBitmap, encodeBitmap } from '../../lib/base/bitmap.js';
+import { Task } from '../../lib/base/task.js';
+import { type GraphPlace, openPlace, placeOf } from '../../lib/source/graph-place.js';
+import { type Handler, ThreadPool } from '../../lib/threads/thread-pool.js';
 import type { Capacity } from '../packing/open-bins.js';
 import type { Selection } from '../query/query.js';
-import { type PlanParts, meanReach } from './extractor.js';
-import type { Survey, SurveyJob, SurveySettings, Surveyor } from './surveyor.js';
+import { type PlanParts, meanReach, planParts } from './extractor.js';
+import { type Survey, type SurveyJob, type SurveySettings, Surveyor } from './surveyor.js';
 
 const JOBS_PER_THREAD = 8;
 
 /** What a planning thread starts from. Columns are there only as their sizes. */
-export interface SurveyData extends SurveySettings {
+interface SurveyData extends SurveySettings {
   graph: GraphPlace;
   selection: Omit<Selection, 'vertices' | 'rows'>;
   vertices?: Uint8Array;
@@ -29,7 +30,7 @@ export class SurveyTeam {
     helpers: number,
   ) {
     const data = helpers > 0 ? dataFor(parts, settings) : undefined;
-    this.pool = new ThreadPool('extract/plan/survey.entry.js', {
+    this.pool = new ThreadPool('survey', {
       threads: helpers,
       data,
       here: (job) => here.survey(job),
@@ -61,6 +62,18 @@ export class SurveyTeam {
   close(): Promise<void> {
     return this.pool.close();
   }
+}
+
+/** What a helper does. It opens the graph only when it is given a job. */
+export function surveyHandler(data: SurveyData): Handler<SurveyJob, Survey> {
+  const start = async (): Promise<Surveyor> => {
+    const [vertices, rows] = [data.vertices, data.rows].map((bytes) => bytes && decodeBitmap(bytes));
+    const parts = planParts(await openPlace(data.graph), { ...data.selection, vertices, rows }, new Task());
+    parts.weights.excess = data.excess;
+    return new Surveyor(parts, data);
+  };
+  let surveyor: Promise<Surveyor> | undefined;
+  return async (job) => (await (surveyor ??= start())).survey(job);
 }
 
 function dataFor({ graph, selection, weights }: PlanParts, settings: SurveySettings): SurveyData {

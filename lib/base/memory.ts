@@ -41,6 +41,8 @@ function collect(options?: { type: 'minor' }): void {
   if (!collector) {
     setFlagsFromString('--expose-gc');
     collector = runInNewContext('gc') as typeof collect;
+    // While a flag differs, each new thread refuses all saved bytecode, Node's own too.
+    setFlagsFromString('--no-expose-gc');
   }
   // Buffers are swept in the background, and a second collection waits for that sweep.
   collector(options);

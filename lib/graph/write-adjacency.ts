@@ -105,7 +105,7 @@ interface Work {
 }
 
 function startPool(threads: number): Work['pool'] {
-  return new ThreadPool('lib/graph/adjacency.entry.js', { threads, here: adjacencyHandler() });
+  return new ThreadPool('sort', { threads, here: adjacencyHandler() });
 }
 
 function roomToDeal({ onDisk, stride }: SortPlan, rowCount: number, task: Task): AdjacencySpace['dealt'] {

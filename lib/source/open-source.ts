@@ -2,7 +2,6 @@ import { statSync } from 'node:fs';
 import { InputError } from '../base/errors.js';
 import { FILE_OPTIONS, ID_FILE_OPTIONS, type ReadOptions } from '../read/builder/file-options.js';
 import { flagOf } from '../base/option-names.js';
-import { PageFile } from '../disk/page-file.js';
 import { checkDirection } from '../store/check-direction.js';
 import { isStore } from '../disk/store-paths.js';
 import type { Task } from '../base/task.js';
@@ -11,8 +10,7 @@ import { type GraphDescription, isDescription, isGraphFile } from '../read/descr
 import { pathsOf } from '../read/described/read-input.js';
 import { readFileGraph } from './file-graph.js';
 import type { MemoryGraph } from '../read/memory/memory-graph.js';
-import type { Graph, GraphRef } from '../graph/graph.js';
-import { PagedGraph } from '../graph/paged-graph.js';
+import type { Graph } from '../graph/graph.js';
 
 /** A store directory, the URL of a published graph, one or more files, a description of tables, or a graph in memory. */
 export type GraphSource = string | readonly string[] | MemoryGraph | GraphDescription;
@@ -68,14 +66,6 @@ async function checked(graph: Graph, store: string, options: ReadOptions): Promi
     await graph.close();
     throw error;
   }
-}
-
-/** Opens the very version that another process has open. */
-export async function openRef(ref: GraphRef): Promise<Graph> {
-  if (ref.kind === 'file') return PagedGraph.open(ref, PageFile.open(ref.path));
-  if (ref.kind === 'published') return (await import('../published/open-published.js')).openPublishedRef(ref);
-  const { openStoreRef } = await import('../store/open-store.js');
-  return openStoreRef(ref);
 }
 
 function refuseFileOptions(store: string, options: ReadOptions): void {

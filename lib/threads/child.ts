@@ -27,7 +27,7 @@ export class Child<Order extends object, Reply> {
     const serialization = binary ? 'advanced' : 'json';
     // A log of JSON must wrap what the child prints, so that goes by way of this process.
     const output = process.env.VICINITY_LOG === 'json' ? 'pipe' : 2;
-    const child = fork(distPath(entry), args, {
+    const child = fork(distPath('launch.cjs'), [distPath(entry), ...args], {
       execArgv: [],
       env,
       serialization,

@@ -1,4 +1,4 @@
-/* Jobs spread over threads. The entry file of the threads calls `serveJobs`. */
+/* Jobs spread over threads. All pools' threads start at `execute/run/pool.entry.ts`, which calls `serveJobs`. */
 import { setImmediate } from 'node:timers/promises';
 import { type Transferable, type Worker, parentPort, workerData } from 'node:worker_threads';
 import { RunError, type SentError, receiveError, sendError } from '../base/errors.js';
@@ -6,6 +6,11 @@ import { startThread } from './start-thread.js';
 
 /** Does one job. Buffers that it adds to `transfer` move to the caller without being copied. */
 export type Handler<J, R> = (job: J, transfer: Transferable[]) => R | Promise<R>;
+
+export type PoolKind = 'read' | 'sort' | 'layout' | 'survey' | 'format' | 'supersteps' | 'parts';
+
+/** Makes a thread's handler from the pool's `data`, and the thread's number from 0. */
+export type StartHandler = (data: never, thread: number) => Handler<never, unknown> | Promise<Handler<never, unknown>>;
 
 export interface PoolOptions<J, R> {
   /** How many threads to start. */
@@ -17,15 +22,23 @@ export interface PoolOptions<J, R> {
   /** With `here`, how many jobs each other thread holds, since the calling one hands out none while it works. */
   depth?: number;
   youngHeapMb?: number;
+  /** Is given what a thread passes to `tellPool`. */
+  onNews?(news: never): void;
 }
 
-type Reply<R> = { result: R } | { error: SentError } | 'ready';
+type Reply<R> = { result: R } | { error: SentError } | { news: unknown } | 'ready';
 
 interface Pending<J, R> {
   job: J;
   transfer: Transferable[];
   resolve(result: R): void;
   reject(error: unknown): void;
+}
+
+export class ThreadEnded extends RunError {
+  constructor(readonly exitCode: number) {
+    super(`A thread ended with code ${exitCode}.`);
+  }
 }
 
 export class ThreadPool<J, R> {
@@ -36,7 +49,7 @@ export class ThreadPool<J, R> {
   private failure?: unknown;
 
   constructor(
-    private readonly entry: string,
+    private readonly kind: PoolKind,
     private readonly options: PoolOptions<J, R>,
   ) {
     this.here = options.here;
@@ -47,17 +60,21 @@ export class ThreadPool<J, R> {
   addThread(): void {
     const { data, youngHeapMb = 4 } = this.options;
     const resourceLimits = { maxYoungGenerationSizeMb: youngHeapMb };
-    const worker = startThread(this.entry, { workerData: { data, thread: this.threads.length }, resourceLimits });
+    const worker = startThread('execute/run/pool.entry.js', {
+      workerData: { kind: this.kind, data, thread: this.threads.length },
+      resourceLimits,
+    });
     // A job does not wait for a thread to start if the calling thread can do it.
     const thread = { worker, sent: [] as Pending<J, R>[], ready: !this.here };
     worker.on('message', (reply: Reply<R>) => {
       if (reply === 'ready') thread.ready = true;
+      else if ('news' in reply) this.options.onNews?.(reply.news as never);
       else if ('result' in reply) thread.sent.shift()?.resolve(reply.result);
       else thread.sent.shift()?.reject(receiveError(reply.error));
       this.dispatch();
     });
     worker.on('error', (error) => this.fail(error));
-    worker.on('exit', (code) => this.fail(new RunError(`A thread ended with code ${code}.`)));
+    worker.on('exit', (code) => this.fail(new ThreadEnded(code)));
     this.threads.push(thread);
   }
 
@@ -134,20 +151,26 @@ export class ThreadPool<J, R> {
   }
 }
 
-/** The other side of a ThreadPool. `start` is given the pool's `data`, and the thread's number from 0. */
-export function serveJobs<D, J, R>(start: (data: D, thread: number) => Handler<J, R>): void {
-  const { data, thread } = workerData as { data: D; thread: number };
-  const handler = start(data, thread);
+/** The other side of a ThreadPool. Only the code of the pool's own kind is loaded. */
+export async function serveJobs(kinds: Record<PoolKind, () => Promise<StartHandler>>): Promise<void> {
+  const { kind, data, thread } = workerData as { kind: PoolKind; data: unknown; thread: number };
+  const start = await kinds[kind]();
+  const handler = await start(data as never, thread);
   let last = Promise.resolve();
-  parentPort?.postMessage('ready' satisfies Reply<R>);
-  parentPort?.on('message', (job: J) => {
+  parentPort?.postMessage('ready' satisfies Reply<unknown>);
+  parentPort?.on('message', (job: unknown) => {
     last = last.then(async () => {
       try {
         const transfer: Transferable[] = [];
-        parentPort?.postMessage({ result: await handler(job, transfer) } satisfies Reply<R>, transfer);
+        parentPort?.postMessage({ result: await handler(job as never, transfer) } satisfies Reply<unknown>, transfer);
       } catch (error) {
-        parentPort?.postMessage({ error: sendError(error) } satisfies Reply<R>);
+        parentPort?.postMessage({ error: sendError(error) } satisfies Reply<unknown>);
       }
     });
   });
+}
+
+/** Says something before a job has ended. */
+export function tellPool(news: unknown): void {
+  parentPort?.postMessage({ news } satisfies Reply<unknown>);
 }

@@ -39,7 +39,7 @@ class Engine:
         self._printed = ""
         self._ending: Event | None = None
         self._process = subprocess.Popen(
-            [*node_command("apps/python/engine.entry.js"), str(self.owner), scratch],
+            [*node_command("launch.cjs", "apps/python/engine.entry.js"), str(self.owner), scratch],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,

@@ -16,10 +16,10 @@ from ._options import LEAST_NODE
 PACKAGE = Path(__file__).resolve().parent
 
 
-def node_command(script: str) -> list[str]:
-    """The command that runs a file of the engine's `dist` folder: the wheel's, or else that of the clone around it."""
+def node_command(*files: str) -> list[str]:
+    """Node, and files of the engine's `dist` folder: the wheel's, or else that of the clone around it."""
     home = PACKAGE / "engine" if (PACKAGE / "engine").is_dir() else PACKAGE.parents[2]
-    return [find_node(), str(home / "dist" / script)]
+    return [find_node(), *(str(home / "dist" / file) for file in files)]
 
 
 def find_node() -> str:

@@ -3,7 +3,7 @@ import { rmSync, statSync } from 'node:fs';
 import { PlanFile } from '../../../extract/plan/plan-file.js';
 import { RunError, sendError } from '../../../lib/base/errors.js';
 import type { Graph } from '../../../lib/graph/graph.js';
-import { openRef } from '../../../lib/source/open-source.js';
+import { openRef } from '../../../lib/source/graph-place.js';
 import type { BinOutcome } from '../../results/origin.js';
 import { ResultFileWriter } from '../../results/result-file.js';
 import type { Batch } from '../../results/row-flow.js';

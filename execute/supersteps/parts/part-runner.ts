@@ -51,8 +51,7 @@ export class PartRunner {
     this.parts = membersOf(setup.parts).map((members) => ({ members, ready: 0, mailFor: [0, -1] }));
     this.border = shared(Uint8Array, job.size);
     const data = { ...job, parts: { owners: sharedCopy(setup.parts.owners), border: this.border } } satisfies VertexJob;
-    const entry = 'execute/supersteps/parts/vertex-thread.entry.js';
-    this.threads = new ThreadPool(entry, { threads: job.threads, data, youngHeapMb: 6 });
+    this.threads = new ThreadPool('parts', { threads: job.threads, data, youngHeapMb: 6 });
   }
 
   static async open(setup: Setup, files: StepFiles, input: JobInput): Promise<PartRunner> {

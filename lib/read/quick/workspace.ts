@@ -31,7 +31,7 @@ export class Workspace extends SharedMemory {
   private readonly setup: Setup;
   private readonly here: Handler<Job, Result>;
   private readonly mostThreads: number;
-  private pool: ThreadPool<Job, Result>;
+  private readonly pool: ThreadPool<Job, Result>;
   private input = 0;
   private running = 0;
 
@@ -48,7 +48,7 @@ export class Workspace extends SharedMemory {
     this.setup = { module: this.module, memory: this.memory, dictionaries: [], dictionaryBytes };
     this.ids = new IdCodes(graph.ids, this);
     this.here = startJobs({ ...this.setup, dictionaries: [this.extend(dictionaryBytes)] }, 0);
-    this.pool = new ThreadPool('lib/read/quick/quick.entry.js', {
+    this.pool = new ThreadPool('read', {
       threads: 0,
       data: this.setup,
       here: this.here,

@@ -55,7 +55,7 @@ export async function icbp(source: StoredTables, task: Task, options: IcbpOption
       partLimit: tuning.partLimit,
     },
   };
-  const pool: Pool = new ThreadPool('lib/store/layout/layout.entry.js', {
+  const pool: Pool = new ThreadPool('layout', {
     threads,
     data: space,
     here: layoutHandler(space),

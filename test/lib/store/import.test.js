@@ -2,7 +2,7 @@ import { existsSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { InputError, RunError, compact, importGraph, info, verify } from '../../../dist/index.js';
-import { openRef } from '../../../dist/lib/source/open-source.js';
+import { openRef } from '../../../dist/lib/source/graph-place.js';
 import { pinVersion, unpinVersion } from '../../../dist/lib/store/files/pins.js';
 import { StoreLock } from '../../../dist/lib/store/files/store-lock.js';
 import { appendWindow, changesOf, edgesOf, storedTables, tablesOf } from '../../support/changes.js';

@@ -1,4 +1,0 @@
-import { serveJobs } from '../../threads/thread-pool.js';
-import { startJobs } from './jobs.js';
-
-serveJobs(startJobs);

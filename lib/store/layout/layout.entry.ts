@@ -1,4 +1,0 @@
-import { serveJobs } from '../../threads/thread-pool.js';
-import { layoutHandler } from './layout-jobs.js';
-
-serveJobs(layoutHandler);
