@@ -1,19 +1,14 @@
-// Saves the bytecode of the bundles that it is given, and that which two small runs of the command need.
-import { mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
+// Saves the bytecode of the top level of each bundle that it is given, and that which two small runs of the command need.
+// Reading bytecode for all of a bundle would take longer than compiling the part that is used.
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { setFlagsFromString } from 'node:v8';
 
-/** A smaller bundle is compiled whole. Of a larger one too little is used to pay for reading all its bytecode. */
-const WHOLE_BYTES = 2 ** 20;
 
 const { Bundle } = await import(new URL('../dist/lib/threads/bundle.js', import.meta.url).href);
 
 for (const path of process.argv.slice(2)) {
-  if (statSync(path).size < WHOLE_BYTES) setFlagsFromString('--no-lazy');
   const { script, cachePath } = new Bundle(resolve(path));
-  // Bytecode is refused by a Node whose flags are not those that it was saved under.
-  setFlagsFromString('--lazy');
   writeFileSync(cachePath, script.createCachedData());
 }
 

@@ -9,7 +9,7 @@ import { SharedMemory } from './shared-memory.js';
 /** In bytes. Tests change these, to send a small input down any path. */
 export const SIZES = {
   /** A smaller file goes to the careful reader, which needs no setting up. */
-  leastFile: 16 * KB,
+  leastFile: 4 * KB,
   /** The input that makes one more thread worth starting. */
   perThread: 24 * MB,
   piece: 512 * KB,
