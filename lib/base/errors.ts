@@ -77,6 +77,11 @@ export class ProgramError extends RunError {
   }
 }
 
+/** Whether it is one of ours, whose message is fit for the user. */
+export function isExplained(error: unknown): error is InputError | RunError {
+  return error instanceof ExplainedError;
+}
+
 /** What an error says, fit to be quoted in another message. */
 export function messageOf(error: unknown): string {
   return error instanceof ExplainedError ? error.text : error instanceof Error ? error.message : String(error);

@@ -77,6 +77,11 @@ const ITEM_READERS: Record<ScalarType, (item: string) => Scalar> = {
   date: (item) => new Date(Number(item)),
 };
 
+/** A value as a text column keeps it. */
+export function spellScalar(value: Scalar): string {
+  return value instanceof Date ? value.toISOString() : String(value);
+}
+
 /** The text that a column keeps for a value that is not fixed-width. */
 export function storedText(value: Value): string {
   if (!Array.isArray(value)) return String(value);

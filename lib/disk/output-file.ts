@@ -2,6 +2,7 @@ import { closeSync, ftruncateSync, openSync, realpathSync, rmSync, statSync, wri
 import type { Writable } from 'node:stream';
 import { atExit } from '../base/cleanup.js';
 import { explainWriteError } from '../base/errors.js';
+import type { Task } from '../base/task.js';
 import { isS3Url } from '../remote/urls.js';
 import { commitDraft, draftOf } from './atomic-file.js';
 
@@ -63,4 +64,16 @@ export async function writeOutput<T>(
     discard();
     withdraw();
   }
+}
+
+/** Copies a stream to a file, and gives its size. */
+export async function saveStream(stream: AsyncIterable<Uint8Array>, path: string, task: Task): Promise<number> {
+  let size = 0;
+  await writeOutput(path, async (write) => {
+    for await (const chunk of stream) {
+      await write(chunk);
+      task.progress((size += chunk.length));
+    }
+  });
+  return size;
 }

@@ -1,6 +1,6 @@
 import type { Task } from '../base/task.js';
 import { isMissingWord, readingsOf } from '../read/attributes/readings.js';
-import type { ColumnType, Scalar, ScalarType, Value } from '../columns/column.js';
+import { type ColumnType, type ScalarType, type Value, spellScalar } from '../columns/column.js';
 import type { ColumnSource } from '../columns/paged-column.js';
 import { parseField } from '../read/builder/fields.js';
 import { Delimited, noteGuards } from '../write/delimited.js';
@@ -68,7 +68,7 @@ export class DelimitedDialect implements Dialect {
   cell(_name: string, value: Value | undefined): string {
     if (value === undefined) return this.between;
     if (typeof value === 'string') return this.between + this.id(value);
-    if (!Array.isArray(value)) return this.between + spell(value);
+    if (!Array.isArray(value)) return this.between + spellScalar(value);
     return this.between + this.id(json(value));
   }
 
@@ -102,10 +102,6 @@ export class JsonLinesDialect implements Dialect {
 /** A reader takes some bare names for more than they say: `Weight` for `weight`, `source_type` for the type of an end. */
 function isOnlyAName(name: string): boolean {
   return /^\w([\w ]*\w)?$/.test(name) && parseField(name).name === name && !/.type$/i.test(name);
-}
-
-export function spell(value: Scalar): string {
-  return value instanceof Date ? value.toISOString() : String(value);
 }
 
 function json(value: Value): string {

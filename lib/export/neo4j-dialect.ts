@@ -5,11 +5,11 @@
 import { InputError } from '../base/errors.js';
 import { formatCount } from '../base/sizes.js';
 import type { Task } from '../base/task.js';
-import type { Value } from '../columns/column.js';
+import { type Value, spellScalar } from '../columns/column.js';
 import type { ColumnSource } from '../columns/paged-column.js';
 import type { Graph } from '../graph/graph.js';
 import { Delimited } from '../write/delimited.js';
-import { type Dialect, type TableName, spell, typeName } from './dialects.js';
+import { type Dialect, type TableName, typeName } from './dialects.js';
 
 const LIST_DELIMITERS = [...';|~^§¦\x1f\x1e'];
 
@@ -64,8 +64,8 @@ export class Neo4jDialect implements Dialect {
 
   cell(_name: string, value: Value | undefined): string {
     if (value === undefined) return ',';
-    if (!Array.isArray(value)) return `,${this.id(spell(value))}`;
-    const text = value.map(spell).join(this.listDelimiter);
+    if (!Array.isArray(value)) return `,${this.id(spellScalar(value))}`;
+    const text = value.map(spellScalar).join(this.listDelimiter);
     if (text === '') this.emptyLists++;
     return `,${this.id(text)}`;
   }

@@ -72,8 +72,6 @@ export interface Declaration extends Partial<Placement> {
   hidden?: boolean;
   /** Names that people try in its place. The library refuses them, as it does a misspelling. */
   mistakenAs?: readonly string[];
-  /** Reads the text of a flag or of a URL's parameter, if the kind's own way does not do. */
-  parse?: (text: string) => unknown;
   /** `{} as T` makes T the TypeScript type, in place of the kind's. */
   type?: unknown;
   /** Of a query key: it says what the subgraphs start from. A query has at most one such key. */

@@ -1,8 +1,7 @@
 import type { Declaration } from './declaration.js';
 
 /** An option's value from a flag or a URL's parameter. Text that does not fit comes back as it is, to be refused. */
-export function fromText({ kind, parse }: Declaration, text: string): unknown {
-  if (parse) return parse(text);
+export function fromText({ kind }: Declaration, text: string): unknown {
   switch (kind) {
     case 'whole':
       return readWhole(text);

@@ -63,6 +63,12 @@ export async function openFiles(
   return parts;
 }
 
+/** The files of a graph file's table, which has a header unless its columns are named. */
+export function openRowFiles(paths: readonly string[], reading: ReadOptions, task: Task): Promise<OpenPart[]> {
+  const { columns, header = columns === undefined ? true : undefined } = reading;
+  return openFiles(paths, 'rows', { ...reading, vertexColumns: columns, vertexHeader: header }, task);
+}
+
 /** A table that was rewritten from another form is in UTF-8, whatever the other files are in. */
 function textOf(source: Source, { encoding }: ReadOptions, task: Task): TextFile {
   return new TextFile(source, task, source.delimiter === undefined ? encoding : undefined);

@@ -81,7 +81,7 @@ async function checkStoredSides(parts: OpenPart[], { base, bipartite }: ReadOpti
   if (type === undefined || !id.startsWith(typedId(type, ''))) return;
   for (const { file, preview, role } of parts) {
     if (!preview || !role.ends || fieldsOf(preview).some(({ space }) => space)) continue;
-    const column = role.ends.columns[sidesOf(tableOf(file.source.name, preview), role.ends.columns).indexOf(type)];
+    const column = role.ends[sidesOf(tableOf(file.source.name, preview), role.ends).indexOf(type)];
     if (column === undefined || preview.rows.every((row) => row[column].includes(':'))) continue;
     throw new InputError(
       `The store has ids such as ${quoted(id)}, but ${file.source.name} has bare ones. Pass ${flagOf('bipartite')}.`,

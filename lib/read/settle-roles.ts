@@ -10,9 +10,9 @@ import type { Preview } from './builder/format.js';
 import { checkPartition } from './partitions.js';
 import type { OpenPart } from './open-files.js';
 import { rivalOf } from './judge/advise-ends.js';
-import { evidenceOf, judgeEnds } from './judge/judge-ends.js';
+import { judgeEnds } from './judge/judge-ends.js';
 import { isMatrix, refuseMatrix } from './judge/other-shapes.js';
-import { doubtsOf } from './judge/try-ends.js';
+import { doubtsOf, evidenceOf } from './judge/try-ends.js';
 import { doubt, shellWord, stop } from './judge/verdict.js';
 import { areLinked, overlapOf, profilesOf } from './sample/column-profile.js';
 import { knownEnds, leadingColumns } from './sniff/choose-ends.js';
@@ -50,7 +50,7 @@ export async function settleRoles(parts: OpenPart[], options: ReadOptions, task:
     const key = names.toSorted().join('\0');
     if (!directions.has(key)) directions.set(key, names[0]);
     if (directions.get(key) !== names[0] && (options.source ?? options.target) === undefined) columns.reverse();
-    for (const { role } of own) role.ends = { columns };
+    for (const { role } of own) role.ends = columns;
   }
   for (const part of options.format === undefined ? parts : []) if (part.format === 'adjlist') await checkLists(part);
   const lookups = guessed.filter((group) => isLeftOut(group, parts, task)).flatMap((group) => group.parts);
@@ -89,7 +89,7 @@ function isLeftOut({ table, parts: own }: Group, parts: OpenPart[], task: Task):
   const key = profilesOf(table.preview)(0);
   const describesAttribute = groupsOf(parts, 'edges').some(({ table: { preview }, parts: [{ role }] }) => {
     const column = preview.named && key.name ? preview.names.map(bareName).indexOf(bareName(key.name)) : -1;
-    if (column < 0 || role.ends?.columns.includes(column)) return false;
+    if (column < 0 || role.ends?.includes(column)) return false;
     const attribute = profilesOf(preview)(column);
     return !attribute.unique && overlapOf(key, attribute).ofFewer >= 0.5;
   });
@@ -255,7 +255,7 @@ function roleBeside({ table, parts }: Group, edges: Group[]): 'edges' | 'vertice
 function joinToSide({ table, parts: own }: Group, parts: OpenPart[], { bipartite }: ReadOptions): void {
   const edges = groupsOf(parts, 'edges');
   if (!bipartite || edges.length === 0) return;
-  const sides = [...new Set(edges.flatMap((group) => sidesOf(group.table, group.parts[0].role.ends?.columns ?? [])))];
+  const sides = [...new Set(edges.flatMap((group) => sidesOf(group.table, group.parts[0].role.ends ?? [])))];
   const names = table.preview.named ? table.fields.map(({ name }) => bareName(name)) : [];
   const named = sides.filter((side) => names.includes(bareName(side)));
   const words = nounsOf(basename(table.file));

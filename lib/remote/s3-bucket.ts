@@ -5,7 +5,7 @@
 import { createHash, getFips } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { S3Client, type S3ServiceException } from '@aws-sdk/client-s3';
-import { InputError, RunError, codeOf, messageOf } from '../base/errors.js';
+import { InputError, RunError, codeOf, isExplained, messageOf } from '../base/errors.js';
 import type { Connecting } from './object-types.js';
 
 /** Until a server has answered, silence most likely means a wrong address. */
@@ -149,7 +149,7 @@ function badUrl(text: string): InputError {
 }
 
 function mayPass(error: unknown): boolean {
-  if (error instanceof InputError || error instanceof RunError) return false;
+  if (isExplained(error)) return false;
   const status = statusOf(error);
   if (status === undefined || status < 300) return !(error instanceof TypeError);
   return (status >= 500 && status !== 501) || status === 429 || PASSING.includes((error as Error).name);

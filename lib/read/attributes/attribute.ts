@@ -1,5 +1,5 @@
 import { flagOf } from '../../base/option-names.js';
-import type { ColumnType, Scalar, ScalarType, Value } from '../../columns/column.js';
+import { type ColumnType, type Scalar, type ScalarType, type Value, spellScalar } from '../../columns/column.js';
 import { type ColumnMeta, ColumnWriter } from '../../columns/paged-column.js';
 import type { PageWriter } from '../../disk/pages.js';
 import { addRun } from './add-run.js';
@@ -28,7 +28,7 @@ import type { SpoolFile } from './spool-file.js';
 import { formatCount } from '../../base/sizes.js';
 import { quoted } from '../../base/quoted.js';
 import { type CellContext, TypeGuess } from './type-guess.js';
-import { KIND, spellScalar, writeCells } from './write-cells.js';
+import { KIND, writeCells } from './write-cells.js';
 
 /** What a file says about the cells of one column. */
 export interface Spelling {

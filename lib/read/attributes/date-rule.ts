@@ -1,5 +1,5 @@
 import { flagOf } from '../../base/option-names.js';
-import { type DateOrder, parseDate } from './parse-date.js';
+import { type DateOrder, isDate, parseDate } from './parse-date.js';
 import { readingsAs } from './readings.js';
 import { comesTwice } from './time-zones.js';
 
@@ -28,9 +28,8 @@ export function spellDate(text: string, { unit, zone }: DateRule): string {
     return new Date(unixTime(Number(cell), unit)).toJSON() ?? `+${cell}`;
   }
   if (zone === undefined) return text;
-  const readable = (date: string): boolean => (parseDate(date, 'dmy') ?? parseDate(date, 'mdy')) !== undefined;
-  const local = readable(cell) ? cell : cell.replace(/ [A-Z]{3,4}\b(?= \d{4}$|$)/, '');
-  return readable(`${local}[${zone}]`) ? `${local}[${zone}]` : text;
+  const local = isDate(cell) ? cell : cell.replace(/ [A-Z]{3,4}\b(?= \d{4}$|$)/, '');
+  return isDate(`${local}[${zone}]`) ? `${local}[${zone}]` : text;
 }
 
 /** Whether a cell is a date that names no zone of its own. */

@@ -32,6 +32,15 @@ export function parseDate(text: string, order: DateOrder): number | undefined {
   return zone === undefined ? date.getTime() + sinceMidnight : momentIn(zone, date.getTime() + sinceMidnight);
 }
 
+/** For a text whose order of day and month does not matter to the caller. */
+export function parseAnyDate(text: string): number | undefined {
+  return parseDate(text, 'dmy') ?? parseDate(text, 'mdy');
+}
+
+export function isDate(text: string): boolean {
+  return parseAnyDate(text) !== undefined;
+}
+
 /** Puts the marks into `20240131` or `20240131T120000Z`. Without its T, such a date is a number until one is asked for. */
 export function expandCompact(text: string): string {
   const [, year, month, day, hours, minutes, seconds = '00', rest] = COMPACT.exec(text) ?? [];

@@ -25,6 +25,16 @@ export function parseLiteral(text: string): Literal {
   return value;
 }
 
+/** The same, but undefined for a text that is no literal. */
+export function literalIn(text: string): Literal | undefined {
+  try {
+    return parseLiteral(text);
+  } catch (error) {
+    if (error instanceof LiteralError) return undefined;
+    throw error;
+  }
+}
+
 /** A literal as JSON, digit for digit. */
 export function spellLiteral(value: Literal): string {
   if (value instanceof Digits) return value.text;

@@ -1,14 +1,9 @@
-import { Digits, type Literal, LiteralError, parseLiteral, spellLiteral } from './parse-literal.js';
+import { Digits, type Literal, literalIn, spellLiteral } from './parse-literal.js';
 
 /** The items of a cell written as `["a", "b"]`, or undefined if it is not one. */
 export function bracketedItems(text: string): Literal[] | undefined {
   if (text[0] !== '[' || text.at(-1) !== ']') return undefined;
-  try {
-    return (parseLiteral(text) as Literal[]).filter((item) => item !== null);
-  } catch (error) {
-    if (error instanceof LiteralError) return undefined;
-    throw error;
-  }
+  return (literalIn(text) as Literal[] | undefined)?.filter((item) => item !== null);
 }
 
 const BRACED_ITEM = /(?:"((?:[^"\\]|\\[^])*)"|([^\s",{}](?:[^",{}]*[^\s",{}])?))(?:,|\}$)/gy;

@@ -1,5 +1,5 @@
 import { bufferOf } from '../../base/arrays.js';
-import type { Scalar, Value } from '../../columns/column.js';
+import { type Scalar, type Value, spellScalar } from '../../columns/column.js';
 import type { ColumnWriter } from '../../columns/paged-column.js';
 import { type CellRun, type CellVisitor, rebase } from './cell-run.js';
 import type { CellSpool } from './cell-spool.js';
@@ -18,11 +18,6 @@ export interface ColumnShape {
   list: boolean;
   /** Whether several cells at one index add up to a list. Otherwise the last one wins. */
   collect: boolean;
-}
-
-/** A value as a text column keeps it. */
-export function spellScalar(value: Scalar): string {
-  return value instanceof Date ? value.toISOString() : String(value);
 }
 
 /** Turns spooled cells into a column's values, with gaps as missing values. */

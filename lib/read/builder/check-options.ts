@@ -2,10 +2,10 @@ import { flagOf, noFlagOf } from '../../base/option-names.js';
 import type { ColumnType } from '../../columns/column.js';
 import { InputError } from '../../base/errors.js';
 import { checkChoice } from '../../base/suggest.js';
+import { READING } from '../../options/reading.js';
 import type { DateRule } from '../attributes/date-rule.js';
 import { momentIn } from '../attributes/time-zones.js';
 import type { FileOptions } from './file-options.js';
-import { ID_SPELLINGS } from './id-spelling.js';
 
 const TYPES = ['number', 'bigint', 'boolean', 'text', 'date'].flatMap((type) => [type, `${type}[]`]) as ColumnType[];
 const UNITS = new Map(Object.entries({ unix: 1000, 'unix-ms': 1, 'unix-us': 1e-3, 'unix-ns': 1e-6 }));
@@ -15,12 +15,9 @@ const DELIMITERS = new Map(
 
 /** Refuses options that are wrong whatever the files hold. */
 export function checkOptions(options: FileOptions): void {
-  const { decimal, dateOrder, badRows, ids, escape } = options;
-  if (decimal !== undefined) checkChoice(decimal, flagOf('decimal'), ['point', 'comma']);
-  if (dateOrder !== undefined) checkChoice(dateOrder, flagOf('dateOrder'), ['dmy', 'mdy']);
-  if (badRows !== undefined) checkChoice(badRows, flagOf('badRows'), ['stop', 'skip']);
-  if (ids !== undefined) checkChoice(ids, flagOf('ids'), ID_SPELLINGS);
-  if (escape !== undefined) checkChoice(escape, flagOf('escape'), ['double', 'backslash']);
+  for (const name of ['decimal', 'dateOrder', 'badRows', 'ids', 'escape'] as const) {
+    if (options[name] !== undefined) checkChoice(options[name], flagOf(name), READING.options[name].choices);
+  }
   if (options.bipartite && options.typedIds === false) {
     throw new InputError(
       `${flagOf('bipartite')} puts a type before each id, which ${noFlagOf('typedIds')} forbids. Pass only one of them.`,
@@ -50,12 +47,15 @@ export function dateRulesOf(options: FileOptions): Map<string, DateRule> {
   return new Map(chosenTypes(options).flatMap(({ name, dates }) => (dates ? [[name, dates]] : [])));
 }
 
-function chosenTypes({ types = [] }: FileOptions) {
-  const pairs =
-    typeof types === 'string' || Array.isArray(types)
-      ? [types as string | string[]].flat().flatMap(namesOf).map(splitPair)
-      : Object.entries(types);
-  return pairs.map(([name, type]) => ({ name: name.toLowerCase(), ...chosenType(name, type) }));
+/** Each choice of a type as a column's name and the type's, however they were written. */
+export function typePairs({ types = [] }: FileOptions): [string, string][] {
+  return typeof types === 'string' || Array.isArray(types)
+    ? [types as string | string[]].flat().flatMap(namesOf).map(splitPair)
+    : Object.entries(types);
+}
+
+function chosenTypes(options: FileOptions) {
+  return typePairs(options).map(([name, type]) => ({ name: name.toLowerCase(), ...chosenType(name, type) }));
 }
 
 function chosenType(name: string, choice: string): { type: ColumnType; dates?: DateRule } {

@@ -108,3 +108,10 @@ export function findEndTypes(fields: readonly Field[]): number[] | undefined {
 export function isIndexName(name: string): boolean {
   return /^(?:|#|unnamed: ?0(?:\.\d)?|__index_level_0__|\.\.\.1)$/i.test(name);
 }
+
+/** `name`, with a number after it if it is taken. */
+export function freeName(name: string, taken: ReadonlySet<string>): string {
+  let free = name;
+  for (let copy = 2; taken.has(free); copy++) free = `${name}_${copy}`;
+  return free;
+}

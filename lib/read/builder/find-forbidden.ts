@@ -1,3 +1,4 @@
+import { ColumnCursor } from '../../columns/column-cursor.js';
 import type { Value } from '../../columns/column.js';
 import { type ColumnMeta, PagedColumn } from '../../columns/paged-column.js';
 import { InputError } from '../../base/errors.js';
@@ -15,26 +16,19 @@ const MAX_TYPES = 2 ** 16;
 class TypeCodes {
   readonly values: (Value | undefined)[] = [undefined];
   private readonly codes = new Map<string, number>();
-  private readonly pages?: ReturnType<PagedColumn['pages']>;
-  private page = new Uint16Array(0);
-  private at = 0;
+  private readonly cursor?: ColumnCursor;
 
   constructor(pages: PageReader, columns: ColumnMeta[]) {
     const meta = columns.find(({ name }) => name.toLowerCase() === TYPE_ATTRIBUTE);
-    this.pages = meta && new PagedColumn(pages, meta).pages();
+    this.cursor = meta && new ColumnCursor(new PagedColumn(pages, meta));
   }
 
-  async next(count: number): Promise<Uint16Array> {
+  async read(first: number, count: number): Promise<Uint16Array> {
+    const { cursor } = this;
     const codes = new Uint16Array(count);
-    for (let i = 0; i < count && this.pages; i++) {
-      if (this.at === this.page.length) {
-        const next = await this.pages.next();
-        if (next.done) break;
-        const { column } = next.value;
-        this.page = Uint16Array.from({ length: column.length }, (_, k) => this.codeOf(column.get(k)));
-        this.at = 0;
-      }
-      codes[i] = this.page[this.at++];
+    for (let i = 0; i < count && cursor; i++) {
+      if (first + i >= cursor.end) await cursor.seek(first + i);
+      codes[i] = this.codeOf(cursor.get(first + i));
     }
     return codes;
   }
@@ -59,11 +53,11 @@ export async function findForbidden(
 ): Promise<Pass['forbidden']> {
   const vertexTypes = new TypeCodes(pages, tables.vertexColumns);
   const edgeTypes = new TypeCodes(pages, tables.edgeColumns);
-  const typeOf = await vertexTypes.next(tables.vertexCount);
+  const typeOf = await vertexTypes.read(0, tables.vertexCount);
   const allowed = new Map<number, boolean>();
   let forbidden: Pass['forbidden'];
   for await (const { first, ends } of readEdgeTable(pages, tables.rowCount)) {
-    const edges = await edgeTypes.next(ends.length / 2);
+    const edges = await edgeTypes.read(first, ends.length / 2);
     if (allowed.size > MAX_TYPES) allowed.clear();
     for (let i = 0; i < edges.length; i++) {
       const source = typeOf[ends[2 * i]];

@@ -37,10 +37,8 @@ export interface Preview {
   rates?: boolean;
 }
 
-/** The columns that hold an edge's source and target. */
-export interface Ends {
-  columns: [number, number];
-}
+/** Two columns, such as those of an edge's source and target. */
+export type Pair = [number, number];
 
 /** What a file is for, once all the files have been looked at. */
 export interface Role {
@@ -48,7 +46,7 @@ export interface Role {
   /** The type of its vertices or edges, where its name gives one. */
   type?: string;
   /** For a table of edges. All the parts of one table have the same. */
-  ends?: Ends;
+  ends?: Pair;
   /** For a table of vertices, where its id column is known from the edges' names. */
   idColumn?: number;
 }

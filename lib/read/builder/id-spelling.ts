@@ -1,5 +1,4 @@
-export const ID_SPELLINGS = ['text', 'number', 'lowercase'] as const;
-export type IdSpelling = (typeof ID_SPELLINGS)[number];
+export type IdSpelling = 'text' | 'number' | 'lowercase';
 
 const DECIMAL = /^([-+]?)(\d*)(?:\.(\d*))?(?:e([-+]?\d{1,3}))?$/i;
 

@@ -31,6 +31,12 @@ export function addEntries(entries: Entries, index: number, attributes: Pick<Att
   }
 }
 
+/** An attribute cannot take the name of the id itself. */
+export function addVertexEntries(entries: Entries, position: number, graph: GraphBuilder): void {
+  if (entries.has('id')) entries.set('id_2', entries.get('id') ?? null).delete('id');
+  addEntries(entries, position, graph.vertexAttributes);
+}
+
 /** Moves the value at a path such as `user.id` to a key of that name. */
 function liftPath(entries: Entries, path: string): void {
   const keys = path.split('.');
@@ -84,8 +90,7 @@ export class RecordReader {
     const type = entries.get(TYPE_ATTRIBUTE);
     const position =
       typeof type === 'string' && graph.pass.typedIds ? graph.typedVertex(type, name) : graph.vertex(name);
-    if (entries.has('id')) entries.set('id_2', entries.get('id') ?? null).delete('id');
-    addEntries(entries, position, graph.vertexAttributes);
+    addVertexEntries(entries, position, graph);
   }
 
   /**

@@ -3,10 +3,10 @@
  * types and every digit. All the queries of one database see one snapshot, so links between their tables hold.
  */
 import type { Client, FieldDef, QueryConfig } from 'pg';
-import { RunError, codeOf, messageOf } from '../../base/errors.js';
+import { RunError, codeOf, isExplained, messageOf } from '../../base/errors.js';
 import type { Task } from '../../base/task.js';
 import type { ColumnType } from '../../columns/column.js';
-import { writeOutput } from '../../disk/output-file.js';
+import { saveStream } from '../../disk/output-file.js';
 import type { TableSpec } from './description.js';
 
 const CONNECT_MS = 20_000;
@@ -55,7 +55,7 @@ export class Databases {
       return await this.copy(client, table, sql);
     } catch (error) {
       task.signal?.throwIfAborted();
-      if (!(error instanceof Error) || 'remedies' in error) throw error;
+      if (!(error instanceof Error) || isExplained(error)) throw error;
       // Classes 08 and 57 are a lost connection and a server that is shutting down.
       if (!('severity' in error) || /^(?:08|57)/.test(codeOf(error) ?? ''))
         throw new RunError(`${server} broke off the query of "${table.type}": ${error.message}. Try again.`);
@@ -104,13 +104,7 @@ export class Databases {
     const statement = `COPY (${rows}) TO STDOUT (FORMAT csv, QUOTE E'\\x01', DELIMITER E'\\x02')`;
     const { default: streams } = await import('pg-copy-streams');
     const path = task.scratchPath('input.jsonl');
-    let bytes = 0;
-    await writeOutput(path, async (write) => {
-      for await (const chunk of client.query(streams.to(statement)) as AsyncIterable<Buffer>) {
-        await write(chunk);
-        task.progress((bytes += chunk.length));
-      }
-    });
+    const bytes = await saveStream(client.query(streams.to(statement)), path, task);
     return {
       path,
       bytes,

@@ -4,7 +4,7 @@ import { InputError, codeOf, messageOf } from '../../base/errors.js';
 import type { Task } from '../../base/task.js';
 import type { GraphBuilder } from '../builder/graph-builder.js';
 import { feedRows } from '../memory/feed-graph.js';
-import { openFiles } from '../open-files.js';
+import { openRowFiles } from '../open-files.js';
 import { addPartition } from '../partitions.js';
 import { rowFields } from '../sniff/plan-table.js';
 import type { Databases } from './databases.js';
@@ -66,9 +66,7 @@ async function openQuery(
 }
 
 async function openPaths(paths: string[], reading: Reading, task: Task, shownAs?: string): Promise<TablePart[]> {
-  const { columns, header = columns === undefined ? true : undefined } = reading;
-  const parts = await openFiles(paths, 'rows', { ...reading, vertexColumns: columns, vertexHeader: header }, task);
-  return parts.map((part) => {
+  return (await openRowFiles(paths, reading, task)).map((part) => {
     const { file, preview, format } = part;
     if (shownAs) file.source.name = shownAs;
     const { name, size, partition = [] } = file.source;

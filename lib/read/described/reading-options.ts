@@ -2,7 +2,7 @@
 import { InputError } from '../../base/errors.js';
 import { flagOf } from '../../base/option-names.js';
 import { suggest } from '../../base/suggest.js';
-import { checkOptions, typesOf } from '../builder/check-options.js';
+import { checkOptions, typePairs, typesOf } from '../builder/check-options.js';
 import { FILE_OPTIONS, type ReadOptions } from '../builder/file-options.js';
 import { type GraphSpec, READING_KEYS, type Reading, type TableSpec } from './description.js';
 import type { TablePart } from './open-table.js';
@@ -37,12 +37,9 @@ export function checkJobOptions(options: ReadOptions): void {
 
 export function readingFor({ reading }: TableSpec, options: ReadOptions): Reading {
   const defaults: Reading = Object.fromEntries(DEFAULTS.map((name) => [name, options[name]]));
-  const pairsOf = (types: Reading['types'] = []): string[] =>
-    typeof types === 'string' || Array.isArray(types)
-      ? [types as string | string[]].flat()
-      : Object.entries(types).map((pair) => pair.join('='));
-  const types = defaults.types && reading.types && [...pairsOf(defaults.types), ...pairsOf(reading.types)];
-  return { ...defaults, ...reading, ...(types && { types }) };
+  if (!defaults.types || !reading.types) return { ...defaults, ...reading };
+  const types = Object.fromEntries([defaults, reading].flatMap(typePairs)) as Reading['types'];
+  return { ...defaults, ...reading, types };
 }
 
 /** Refuses a `types` flag that names a column of no table. */

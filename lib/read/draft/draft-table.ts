@@ -65,10 +65,3 @@ export function plainName(text: string): string {
     .join('_')
     .replace(/^(?=\d)/, 'n');
 }
-
-/** `name`, with a number after it if it is taken. */
-export function freeName(name: string, taken: readonly string[]): string {
-  let free = name;
-  for (let copy = 2; taken.includes(free); copy++) free = `${name}_${copy}`;
-  return free;
-}

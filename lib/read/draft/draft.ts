@@ -6,8 +6,9 @@ import { dirname, relative, resolve } from 'node:path';
 import type { Task } from '../../base/task.js';
 import { isS3Url } from '../../remote/urls.js';
 import { checkOptions } from '../builder/check-options.js';
+import { freeName } from '../builder/fields.js';
 import type { Reading } from '../described/description.js';
-import { type DraftTable, freeName } from './draft-table.js';
+import type { DraftTable } from './draft-table.js';
 import { findTimes } from './find-times.js';
 import { linkTables } from './link-tables.js';
 import { linkValues } from './link-values.js';
@@ -39,12 +40,12 @@ export async function draft(paths: string[], reading: Reading, out: string | und
 /** A type with no table must not have a table's name, or its values would be taken for that table's ids. */
 function settleNames(tables: DraftTable[]): void {
   const bare = tables.flatMap(({ links }) => links.flatMap(({ to }) => (typeof to === 'string' ? to : [])));
-  const taken = [...bare];
+  const taken = new Set(bare);
   for (const table of tables) {
     const name = table.ends ? stemOf(table.parts[0]) : table.type;
     if (bare.includes(name) && table.key !== undefined)
       table.remarks.push(`some columns are named after it, but their values are not its ids. They lead to "${name}".`);
     table.type = freeName(bare.includes(name) ? `${name}_row` : name, taken);
-    taken.push(table.type);
+    taken.add(table.type);
   }
 }

@@ -1,6 +1,7 @@
 /** Which columns of a table could be its id, and which two its names make the ends of an edge. */
 import { bareName, findEnds } from '../builder/fields.js';
-import { type Pair, areSpans, namePairs } from '../judge/try-ends.js';
+import type { Pair } from '../builder/format.js';
+import { areSpans, namePairs } from '../judge/try-ends.js';
 import { type ColumnProfile, ENOUGH_ROWS, areAlike, areLinked } from '../sample/column-profile.js';
 import { chooseEnds } from '../sniff/choose-ends.js';
 import { type DraftTable, singular, thingsIn } from './draft-table.js';
@@ -66,7 +67,7 @@ export function namedEnds(table: DraftTable): Pair | undefined {
       ? chooseEnds(
           { ...table, fields: fields.slice(0, 2), preview: { ...preview, names: preview.names.slice(0, 2) } },
           {},
-        ).columns
+        )
       : pair.columns)
   );
 }

@@ -1,8 +1,9 @@
 /** Finds the columns that name things with no table of their own, and the tables whose rows are edges. */
 import { namesMeasure, wordsOf } from '../builder/end-names.js';
 import { findEndTypes } from '../builder/fields.js';
+import type { Pair } from '../builder/format.js';
 import { rivalOf } from '../judge/advise-ends.js';
-import { type Pair, doubtsOf, scopeOf } from '../judge/try-ends.js';
+import { doubtsOf, scopeOf } from '../judge/try-ends.js';
 import { type ColumnProfile, ENOUGH_ROWS, HANDFUL, areLinked } from '../sample/column-profile.js';
 import { leadingColumns } from '../sniff/choose-ends.js';
 import { areOneKind, namesVertices, twoKindsNamed } from '../sniff/sides.js';

@@ -3,19 +3,21 @@ import { existsSync } from 'node:fs';
 import { basename, dirname, relative, resolve } from 'node:path';
 import { InputError } from '../../base/errors.js';
 import type { Task } from '../../base/task.js';
+import { isDate } from '../attributes/parse-date.js';
 import { readingsOf } from '../attributes/readings.js';
 import { TypeGuess } from '../attributes/type-guess.js';
+import { freeName } from '../builder/fields.js';
 import { READING_KEYS, type Reading } from '../described/description.js';
-import { evidenceOf } from '../judge/judge-ends.js';
 import { isMatrix, refuseMatrix } from '../judge/other-shapes.js';
-import { type OpenPart, openFiles } from '../open-files.js';
-import { isDate, isNumber } from '../sample/column-profile.js';
+import { evidenceOf } from '../judge/try-ends.js';
+import { type OpenPart, openRowFiles } from '../open-files.js';
+import { isNumber } from '../sample/column-profile.js';
 import { sampleOf } from '../sample/sample-table.js';
 import { layoutOf } from '../sample/scan-rows.js';
 import { knownEnds } from '../sniff/choose-ends.js';
 import { rowFields } from '../sniff/plan-table.js';
 import { tableOf } from '../sniff/table-columns.js';
-import { type DraftTable, type Setting, freeName, plainName, singular } from './draft-table.js';
+import { type DraftTable, type Setting, plainName, singular } from './draft-table.js';
 
 /** What tells the parts of one table apart. */
 const PART_MARKS =
@@ -26,7 +28,7 @@ const SAMPLED_PARTS = 4;
 export async function openTables(paths: readonly string[], reading: Reading, task: Task) {
   const remarks: string[] = [];
   const groups = new Map<string, { parts: OpenPart[]; header?: boolean; delimiter?: string }>();
-  const all = await openWith(paths, reading, task);
+  const all = await openRowFiles(paths, reading, task);
   const variants = new Map<string, OpenPart[]>();
   for (const [i, first] of all.entries()) {
     const { source } = first.file;
@@ -37,7 +39,8 @@ export async function openTables(paths: readonly string[], reading: Reading, tas
     }
     const needs = needsOf(first, reading);
     const key = JSON.stringify(needs);
-    if (key !== '{}' && !variants.has(key)) variants.set(key, await openWith(paths, { ...reading, ...needs }, task));
+    if (key !== '{}' && !variants.has(key))
+      variants.set(key, await openRowFiles(paths, { ...reading, ...needs }, task));
     const part = variants.get(key)?.find(({ file }) => file.source.name === source.name) ?? all[i];
     const names = part.preview?.names ?? (await sampleOf(part, task)).names;
     if (names.length === 0) {
@@ -59,21 +62,12 @@ export async function openTables(paths: readonly string[], reading: Reading, tas
       if (given[key] !== undefined) settings.set(key, { value: given[key] as Setting['value'] });
     if (needs.header === false)
       settings.set('header', { value: false, comment: 'unsure: the first row looks like the others' });
-    const type = freeName(
-      singular(stemOf(parts[0])),
-      tables.map((table) => table.type),
-    );
+    const type = freeName(singular(stemOf(parts[0])), new Set(tables.map((table) => table.type)));
     const table = { ...evidence, ...placeOf(parts, all, reading), type, parts, settings };
     tables.push({ ...table, rowCount: 0, keys: new Map(), links: [], remarks: [] });
     settleSpellings(tables.at(-1)!, reading);
   }
   return { tables, remarks };
-}
-
-/** As a graph file does, which takes a header for granted. */
-function openWith(paths: readonly string[], reading: Reading, task: Task): Promise<OpenPart[]> {
-  const { columns, header = columns === undefined ? true : undefined } = reading;
-  return openFiles(paths, 'rows', { ...reading, vertexColumns: columns, vertexHeader: header }, task);
 }
 
 /** What a graph file would take wrongly about a text table, unless it is told. */

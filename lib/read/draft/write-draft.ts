@@ -1,13 +1,14 @@
 /** Writes the draft as YAML. Names from the files stay text: they are quoted as values, and on one line in comments. */
 import { formatCount } from '../../base/sizes.js';
-import { type DraftLink, type DraftTable, type Setting, freeName, plainName, thingsIn } from './draft-table.js';
+import { freeName } from '../builder/fields.js';
+import { type DraftLink, type DraftTable, type Setting, plainName, thingsIn } from './draft-table.js';
 
 const typeOf = ({ to }: DraftLink): string => (typeof to === 'string' ? to : to.type);
 
 /** A link is called after its type, unless its table has several to that type. */
 export function linkName(table: DraftTable, link: DraftLink, tables: DraftTable[]): string {
   if (table.ends) return table.ends[0] === link ? 'source' : 'target';
-  const taken = tables.filter(({ ends }) => ends).map(({ type }) => type);
+  const taken = new Set(tables.filter(({ ends }) => ends).map(({ type }) => type));
   for (const own of table.links) {
     const column = table.preview.names[own.columns.at(-1)!];
     const alone = own.to !== table && table.links.filter((other) => typeOf(other) === typeOf(own)).length === 1;
@@ -17,7 +18,7 @@ export function linkName(table: DraftTable, link: DraftLink, tables: DraftTable[
       taken,
     );
     if (own === link) return name;
-    taken.push(name);
+    taken.add(name);
   }
   return typeOf(link);
 }

@@ -1,9 +1,9 @@
 import { createReadStream, existsSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { addAbortSignal } from 'node:stream';
-import { InputError, RunError } from '../../base/errors.js';
+import { InputError, isExplained } from '../../base/errors.js';
 import { flagOf } from '../../base/option-names.js';
-import { writeOutput } from '../../disk/output-file.js';
+import { saveStream } from '../../disk/output-file.js';
 import type { Task } from '../../base/task.js';
 import { isS3Url } from '../../remote/urls.js';
 import { listFolder, nameInside } from './list-folder.js';
@@ -52,11 +52,8 @@ export async function listSources(
       }
       for (const source of found) sources.push(source);
     } catch (error) {
-      throw task.signal?.aborted
-        ? task.signal.reason
-        : error instanceof InputError || error instanceof RunError
-          ? error
-          : explainReadError(error, path);
+      task.signal?.throwIfAborted();
+      throw isExplained(error) ? error : explainReadError(error, path);
     }
   }
   const unused = paths.length > 0 && patterns.find(({ used }) => !used);
@@ -134,12 +131,5 @@ async function copyOfStream(path: string, task: Task): Promise<Source> {
   const stream = path === '-' ? process.stdin : createReadStream(path);
   if (task.signal) addAbortSignal(task.signal, stream);
   const copy = task.scratchPath('input');
-  let size = 0;
-  await writeOutput(copy, async (write) => {
-    for await (const chunk of stream as AsyncIterable<Buffer>) {
-      await write(chunk);
-      task.progress((size += chunk.length));
-    }
-  });
-  return sourceOf(path === '-' ? 'stdin' : path, size, copy);
+  return sourceOf(path === '-' ? 'stdin' : path, await saveStream(stream, copy, task), copy);
 }

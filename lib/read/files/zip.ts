@@ -5,7 +5,7 @@ import type { Readable } from 'node:stream';
 import { promisify } from 'node:util';
 import { crc32 } from 'node:zlib';
 import yauzl, { type Entry, type ZipFile } from 'yauzl';
-import { InputError, RunError, messageOf } from '../../base/errors.js';
+import { InputError, isExplained, messageOf } from '../../base/errors.js';
 import { MB, formatCount, formatSize } from '../../base/sizes.js';
 import type { Task } from '../../base/task.js';
 import { writeOutput } from '../../disk/output-file.js';
@@ -29,7 +29,7 @@ export async function unzip(source: Source, task: Task): Promise<string> {
     for (const entry of entries) await extract(entry, await streamOf(entry), join(folder, entry.fileName), task);
     return folder;
   } catch (error) {
-    if (error instanceof InputError || error instanceof RunError || task.signal?.aborted) throw error;
+    if (isExplained(error) || task.signal?.aborted) throw error;
     throw new InputError(
       `${source.name} cannot be unpacked (${messageOf(error)}). Copy it again, unpack it yourself, or save the sheet as CSV.`,
       { code: 'broken-archive' },

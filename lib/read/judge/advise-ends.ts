@@ -1,10 +1,11 @@
 /** Finds another pair of columns to put to the user. It is only ever advised, and only if its graph would pass. */
 import type { Remedy } from '../../base/errors.js';
 import { flagOf } from '../../base/option-names.js';
+import type { Pair } from '../builder/format.js';
 import { type ColumnProfile, ENOUGH_ROWS, areAlike, areLinked, overlapOf } from '../sample/column-profile.js';
 import { twoKindsIn } from '../sniff/sides.js';
 import { endFlags } from '../sniff/table-columns.js';
-import { type Doubt, type Evidence, MOST_COLUMNS, type Pair, scopeOf } from './try-ends.js';
+import { type Doubt, type Evidence, MOST_COLUMNS, scopeOf } from './try-ends.js';
 
 export interface Rival {
   columns: Pair;

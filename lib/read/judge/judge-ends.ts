@@ -10,14 +10,14 @@ import type { Task } from '../../base/task.js';
 import { type NamePair, endsNamed, pairedNames, wordsOf } from '../builder/end-names.js';
 import { findId } from '../builder/fields.js';
 import type { FileOptions } from '../builder/file-options.js';
-import type { Preview } from '../builder/format.js';
+import type { Pair, Preview } from '../builder/format.js';
 import type { Source } from '../files/source.js';
-import { areAlike, areLinked, determines, profilesOf } from '../sample/column-profile.js';
+import { areAlike, areLinked, determines } from '../sample/column-profile.js';
 import { sampleOf } from '../sample/sample-table.js';
 import type { Opened } from '../sample/scan-rows.js';
 import { chooseEnds, knownEnds } from '../sniff/choose-ends.js';
 import { namesVertices } from '../sniff/sides.js';
-import { describe, endFlags, isKey, isRagged, tableOf } from '../sniff/table-columns.js';
+import { describe, endFlags, isKey, isRagged } from '../sniff/table-columns.js';
 import { type Rival, adviceFor, firstFit, merit, rivalOf } from './advise-ends.js';
 import { isMatrix, refuseLists, refuseMatrix, refuseSeries, seriesAt } from './other-shapes.js';
 import {
@@ -26,10 +26,10 @@ import {
   type Evidence,
   MOST_COLUMNS,
   TIMES,
-  type Pair,
   areSpans,
   both,
   doubtsOf,
+  evidenceOf,
   goesWithSeveral,
   namePairs,
   scopeOf,
@@ -39,11 +39,6 @@ import { doubt, stop } from './verdict.js';
 const ONE_END = /^(?:source|src|from|target|dst|to)$/i;
 const SHOWN_ROWS = 3;
 const SHOWN_CELLS = 12;
-
-export const evidenceOf = (file: string, preview: Preview): Evidence => ({
-  ...tableOf(file, preview),
-  profile: profilesOf(preview),
-});
 
 /** Returns the ends of a table of edges, perhaps after a warning, or stops. */
 export async function judgeEnds(part: Opened & { preview: Preview }, options: FileOptions, task: Task): Promise<Pair> {
@@ -55,7 +50,7 @@ export async function judgeEnds(part: Opened & { preview: Preview }, options: Fi
   const known = knownEnds(start) !== undefined;
   if (!chosen && isMatrix(preview, known)) throw refuseMatrix(source);
   if (!chosen) refuseLists(source, preview);
-  const ends = chooseEnds(start, options).columns;
+  const ends = chooseEnds(start, options);
   const { names, named, rows } = preview;
   if (names.length <= 2 || (!named && isRagged(preview))) return ends;
   if (rows.length === 0) return (named && !chosen && !known && endsNamed(names)) || ends;

@@ -9,11 +9,11 @@ import { HANDFUL, isNumber } from '../sample/column-profile.js';
 import { sampleOf } from '../sample/sample-table.js';
 import { knownEnds } from '../sniff/choose-ends.js';
 import { describe, endFlags, tableOf } from '../sniff/table-columns.js';
-import { evidenceOf } from './judge-ends.js';
 import { type ReadPart, tallyEnds } from './read-part.js';
 import { judgeSharedIds } from './shared-ids.js';
 import { judgeSpellings } from './spellings.js';
 import { judgeTimes } from './times.js';
+import { evidenceOf } from './try-ends.js';
 import { judgeSides } from './two-kinds.js';
 import { judgeJoin } from './unlisted-ends.js';
 import { doubt, shellWord } from './verdict.js';
@@ -111,7 +111,7 @@ async function judgeAllPairs(edges: ReadPart[], graph: GraphBuilder): Promise<vo
   const isZero = (cell: string): boolean => /^(?:0(?:\.0+)?|false)$/i.test(cell);
   for (const [column, { name }] of fields.entries()) {
     const zeros = profile(column).cells.filter(isZero).length;
-    const isEnd = part.role.ends ? part.role.ends.columns.includes(column) : !graph.edgeAttributes.names.includes(name);
+    const isEnd = part.role.ends ? part.role.ends.includes(column) : !graph.edgeAttributes.names.includes(name);
     if (
       isEnd ||
       zeros <= preview.rows.length * (rows === sources * targets ? 1 / either : 0.1) ||

@@ -2,9 +2,9 @@
 import { flagOf } from '../../base/option-names.js';
 import { quoted } from '../../base/quoted.js';
 import { isClock, isLocalTime, unixWarning, zoneWarning } from '../attributes/date-rule.js';
-import { parseDate } from '../attributes/parse-date.js';
+import { isDate, parseAnyDate } from '../attributes/parse-date.js';
 import type { GraphBuilder } from '../builder/graph-builder.js';
-import { type ColumnProfile, isDate, isNumber, profilesOf } from '../sample/column-profile.js';
+import { type ColumnProfile, isNumber, profilesOf } from '../sample/column-profile.js';
 import { sampleOf } from '../sample/sample-table.js';
 import type { Opened } from '../sample/scan-rows.js';
 import { doubt } from './verdict.js';
@@ -79,7 +79,7 @@ async function judgeRounding(
   const fact = `${part.file.source.name}: times are kept to the millisecond`;
   const seen = new Map<number | undefined, string>();
   for (const { [column]: cell = '' } of rows) {
-    const time = unit === undefined ? (parseDate(cell, 'dmy') ?? parseDate(cell, 'mdy')) : Math.round(+cell * unit);
+    const time = unit === undefined ? parseAnyDate(cell) : Math.round(+cell * unit);
     const other = seen.get(time) ?? cell;
     seen.set(time, cell);
     if (other === cell || !time) continue;

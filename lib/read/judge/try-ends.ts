@@ -1,5 +1,6 @@
 /** Tries two columns of a sample as the ends of edges, and says what is wrong with the graph that they would give. */
 import { type NamePair, pairedNames } from '../builder/end-names.js';
+import type { Pair, Preview } from '../builder/format.js';
 import {
   type ColumnProfile,
   type Profiles,
@@ -7,15 +8,18 @@ import {
   areLinked,
   determines,
   overlapOf,
+  profilesOf,
 } from '../sample/column-profile.js';
 import { namesVertices } from '../sniff/sides.js';
-import { type TableSample, describe } from '../sniff/table-columns.js';
-
-export type Pair = [number, number];
+import { type TableSample, describe, tableOf } from '../sniff/table-columns.js';
 
 /** A sample of a table, and its columns' profiles. */
 export interface Evidence extends TableSample {
   profile: Profiles;
+}
+
+export function evidenceOf(file: string, preview: Preview): Evidence {
+  return { ...tableOf(file, preview), profile: profilesOf(preview) };
 }
 
 /** What speaks against one end. */

@@ -44,7 +44,7 @@ export async function judgeSides(read: ReadPart[], graph: GraphBuilder): Promise
 }
 
 function kindsOf({ file, preview, role }: Opened, { options }: GraphBuilder): TwoKinds | undefined {
-  if (preview && role.ends) return twoKindsIn(tableOf(file.source.name, preview), role.ends.columns);
+  if (preview && role.ends) return twoKindsIn(tableOf(file.source.name, preview), role.ends);
   const { source, target } = options;
   return typeof source === 'string' && typeof target === 'string' ? twoKindsNamed([source, target]) : undefined;
 }

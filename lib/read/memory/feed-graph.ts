@@ -1,9 +1,10 @@
 /* Feeds a graph in memory to the builder that files go through. */
 import { InputError } from '../../base/errors.js';
 import { flagOf } from '../../base/option-names.js';
+import { isObject } from '../../options/kinds.js';
 import type { ReadOptions } from '../builder/file-options.js';
 import type { GraphBuilder } from '../builder/graph-builder.js';
-import { RecordReader, addEntries } from '../builder/records.js';
+import { RecordReader, addEntries, addVertexEntries } from '../builder/records.js';
 import type { GraphologyGraph, Items } from './memory-graph.js';
 import { UnfitValue, toEntries } from './to-literal.js';
 
@@ -154,18 +155,11 @@ function addVertex(item: unknown, graph: GraphBuilder, records: RecordReader): v
   const [id, attributes, ...rest] = Array.isArray(item) ? (item as unknown[]) : [item];
   if (!isId(id) || !isAttributes(attributes) || rest.length > 0)
     return graph.reject('it is not a vertex', "Write 'a', ['a', { age: 30 }] or { id: 'a', age: 30 }");
-  const entries = toEntries(attributes ?? {});
-  // An attribute cannot take the name of the id itself.
-  if (entries.has('id')) entries.set('id_2', entries.get('id') ?? null).delete('id');
-  addEntries(entries, graph.vertex(String(id)), graph.vertexAttributes);
+  addVertexEntries(toEntries(attributes ?? {}), graph.vertex(String(id)), graph);
 }
 
 function isId(value: unknown): boolean {
   return typeof value === 'string' ? value !== '' : typeof value === 'bigint' || Number.isFinite(value);
-}
-
-function isObject(value: unknown): value is object {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
 function isAttributes(value: unknown): boolean {

@@ -1,6 +1,6 @@
 /** What some rows show about each column, and about whether two columns name the same things. Their order plays no part. */
 import { isClock, unixTypeOf } from '../attributes/date-rule.js';
-import { parseDate } from '../attributes/parse-date.js';
+import { isDate } from '../attributes/parse-date.js';
 import { parseNumber } from '../attributes/parse-number.js';
 import { isMissingWord } from '../attributes/readings.js';
 import { namesMeasure, wordsOf } from '../builder/end-names.js';
@@ -16,7 +16,6 @@ const ID_ENDING = /^(?:id|code|\w{3,}[emnrt]id)$/;
 
 export const isMissing = (cell: string): boolean => isMissingWord(cell) || cell === '\\N';
 export const isNumber = (cell: string): boolean => (parseNumber(cell, '.') ?? parseNumber(cell, ',')) !== undefined;
-export const isDate = (cell: string): boolean => (parseDate(cell, 'dmy') ?? parseDate(cell, 'mdy')) !== undefined;
 
 export class ColumnProfile {
   /** The cells that are not missing, as they are written. */

@@ -9,7 +9,7 @@ import { KB, MB } from '../../base/sizes.js';
 import type { Task } from '../../base/task.js';
 import type { Preview } from '../builder/format.js';
 import type { Dialect } from '../files/row-scanner.js';
-import { type Source, firstBytes } from '../files/source.js';
+import { type Source, firstBytes, isCompressed } from '../files/source.js';
 import { sampleRows } from '../sniff/sniff-dialect.js';
 import { type Opened, layoutOf, scanRows } from './scan-rows.js';
 
@@ -61,7 +61,7 @@ async function draw(part: Opened, task: Task): Promise<Sample> {
 /** Neither compressed nor in an encoding whose line ends take several bytes. */
 function isPlainText(source: Source): boolean {
   const start = firstBytes(source, KB);
-  return !start.includes(0) && !/^(?:1f8b|28b52ffd|fffe|feff)/.test(start.toString('hex', 0, 4));
+  return !start.includes(0) && !isCompressed(source) && !/^(?:fffe|feff)/.test(start.toString('hex', 0, 2));
 }
 
 /** A stretch may start inside a quoted cell, so only rows of the table's width are kept. */

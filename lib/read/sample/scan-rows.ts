@@ -1,6 +1,6 @@
 /** The cells of a table as text, whatever its format, for looking at it without making a graph of it. */
 import type { Task } from '../../base/task.js';
-import { type Literal, LiteralError, parseLiteral } from '../attributes/parse-literal.js';
+import { type Literal, literalIn } from '../attributes/parse-literal.js';
 import { itemText } from '../attributes/split-list.js';
 import type { Part, Preview, Role } from '../builder/format.js';
 import { type Dialect, RowScanner } from '../files/row-scanner.js';
@@ -44,7 +44,8 @@ export async function scanRows(part: Opened, names: string[], task: Task, visit:
   const layout = layoutOf(preview);
   try {
     if (layout) await scanText(file, layout, take);
-    else if (format === 'jsonl') await file.eachLine((line) => takeRecord(recordIn(line), names, take));
+    else if (format === 'jsonl')
+      await file.eachLine((line) => takeRecord(/^\s*\{/.test(line) ? literalIn(line) : null, names, take));
     else if (format === 'json') {
       const document = await (await import('../formats/json.js')).parseDocument({ file, task });
       for (const item of Array.isArray(document) ? document : []) takeRecord(item, names, take);
@@ -54,10 +55,7 @@ export async function scanRows(part: Opened, names: string[], task: Task, visit:
       for await (const { rows } of textRows(file.source, task, columns)) {
         for (const cells of rows) take({ count: names.length, text: (column) => cells[placeOf(column)] ?? '' });
       }
-    } else {
-      for (const cells of preview?.rows ?? []) take(rowOf(cells));
-      return false;
-    }
+    } else return false;
     return true;
   } catch (error) {
     if (error !== ENOUGH) throw error;
@@ -75,23 +73,10 @@ function scanText(file: TextFile, layout: { dialect: Dialect; firstLine: number 
   });
 }
 
-function rowOf(cells: string[]): ScannedRow {
-  return { count: cells.length, text: (column) => cells[column] ?? '' };
-}
-
-/** A line that is no record is left for the reader to report. */
-function recordIn(line: string): Literal {
-  try {
-    return /^\s*\{/.test(line) ? parseLiteral(line) : null;
-  } catch (error) {
-    if (error instanceof LiteralError) return null;
-    throw error;
-  }
-}
-
 const MOST_KEYS = 1000;
 
-function takeRecord(record: Literal, names: string[], take: (row: ScannedRow) => void): void {
+/** What is no record is left for the reader to report. */
+function takeRecord(record: Literal | undefined, names: string[], take: (row: ScannedRow) => void): void {
   if (!(record instanceof Map)) return;
   for (const key of record.keys()) if (names.length < MOST_KEYS && !names.includes(key)) names.push(key);
   const text = (column: number): string => {

@@ -5,7 +5,7 @@ import { parseDate } from '../attributes/parse-date.js';
 import { pairedNames } from '../builder/end-names.js';
 import { bareName, findEnds } from '../builder/fields.js';
 import type { FileOptions } from '../builder/file-options.js';
-import type { Ends } from '../builder/format.js';
+import type { Pair } from '../builder/format.js';
 import { type TableSample, chosenColumn, isRowNumber } from './table-columns.js';
 
 /** Names that are never an edge's end. */
@@ -13,7 +13,7 @@ const NOT_AN_END = /^(?:weight|time|timestamp|date|type|label|rating|value|edgei
 /** Opposites that people draw an arrow between in either direction, so the order of the columns says which. */
 const EITHER_WAY = /buyer|head|home|predator|consumer|reporter|parent/i;
 
-export function chooseEnds(table: TableSample, { source, target }: FileOptions): Ends {
+export function chooseEnds(table: TableSample, { source, target }: FileOptions): Pair {
   const { file, fields } = table;
   const chosen = [source, target].map((name, end) =>
     name === undefined ? -1 : chosenColumn(table, name, end === 0 ? flagOf('source') : flagOf('target')),
@@ -31,7 +31,7 @@ export function chooseEnds(table: TableSample, { source, target }: FileOptions):
         `Check ${flagOf('source')}, ${flagOf('target')} and ${flagOf('delimiter')}.`,
     );
   }
-  return { columns: [from, to] };
+  return [from, to];
 }
 
 /** The ends, where the header has the names that everyone gives them. */

@@ -4,7 +4,16 @@ import type { ColumnType } from '../../columns/column.js';
 import { TYPE_ATTRIBUTE } from '../../graph/ontology.js';
 import { POINT, readingsOf } from '../attributes/readings.js';
 import { bracedItems } from '../attributes/split-list.js';
-import { type Field, bareName, findEndTypes, findId, isIndexName, parseField, spaceOf } from '../builder/fields.js';
+import {
+  type Field,
+  bareName,
+  findEndTypes,
+  findId,
+  freeName,
+  isIndexName,
+  parseField,
+  spaceOf,
+} from '../builder/fields.js';
 import { chooseEnds } from './choose-ends.js';
 import { sidesOf } from './sides.js';
 import { type TableSample, chosenColumn, describe, isKey, isRowNumber, tableOf } from './table-columns.js';
@@ -48,8 +57,7 @@ export function planTable(file: string, preview: Preview, role: Role, graph: Gra
     const nameless = field.role !== undefined && /^\s*:/.test(preview.names[column]);
     if (used.has(column) || nameless || field.role === 'ignore' || (column === 0 && isIndexName(field.name))) return;
     const own = field.name || `column${column + 1}`;
-    let name = own;
-    for (let copy = 2; taken.has(name); copy++) name = `${own}_${copy}`;
+    const name = freeName(own, taken);
     if (name !== own) graph.note(`${file}: the name "${own}" is taken, so column ${column + 1} is "${name}".`);
     taken.add(name);
     plan.attributes.push({ ...field, name, column, declared: field.declared ?? bracedListType(preview, column) });
@@ -66,8 +74,7 @@ export function rowFields(preview: Preview): TablePlan['attributes'] {
     if (cell === '' && !preview.rows.some((row) => row[column])) return [];
     const field = parseField(cell);
     const own = (field.declared || field.role ? field.name : cell) || `column${column + 1}`;
-    let name = own;
-    for (let copy = 2; taken.has(name); copy++) name = `${own}_${copy}`;
+    const name = freeName(own, taken);
     taken.add(name);
     return [{ ...field, name, column, declared: field.declared ?? bracedListType(preview, column) }];
   });
@@ -101,7 +108,7 @@ function planVertices(table: TableSample, role: Role, graph: GraphBuilder): Tabl
 
 function planEdges(table: TableSample, { ends }: Role, graph: GraphBuilder): TablePlan {
   const { file, fields, preview } = table;
-  const { columns } = ends ?? chooseEnds(table, graph.options);
+  const columns = ends ?? chooseEnds(table, graph.options);
   const [from, to] = columns;
   const wordy = preview.rows[0]?.some((cell) => /[^\d.,-]/.test(cell));
   if (preview.named || fields.length > 2 || wordy) {

@@ -1,5 +1,5 @@
 /** Arrow IPC files and streams as tables. They are read a column at a time, and only the columns that the job needs. */
-import { InputError, messageOf } from '../../base/errors.js';
+import { InputError, isExplained, messageOf } from '../../base/errors.js';
 import type { Task } from '../../base/task.js';
 import { BATCH_IDS, numberOfId } from '../../columns/id-table.js';
 import { ByteSink } from '../../write/byte-sink.js';
@@ -224,7 +224,7 @@ async function decoding<T>(source: Source, task: Task, work: (arrow: ArrowSource
 
 /** What is already explained, or comes from the system, is not the file's fault. */
 function blame(source: Source, error: unknown, task: Task): unknown {
-  if (task.signal?.aborted || !(error instanceof Error) || 'remedies' in error) return error;
+  if (task.signal?.aborted || !(error instanceof Error) || isExplained(error)) return error;
   if ('syscall' in error) return explainReadError(error, source.name);
   return new InputError(`${source.name} cannot be read as Arrow (${messageOf(error)}). Check that it is whole.`, {
     code: 'bad-arrow',
