@@ -20,7 +20,7 @@ import { nounsOf, sidesOf } from './sniff/sides.js';
 import { sniffDialect } from './sniff/sniff-dialect.js';
 import { type TableSample, isRagged, tableOf } from './sniff/table-columns.js';
 
-/** The parts of one table. The one that shows the most rows speaks for all. */
+/** The parts of one table. The one that shows the most rows stands for all. */
 interface Group {
   parts: OpenPart[];
   table: TableSample;
@@ -42,8 +42,8 @@ export async function settleRoles(parts: OpenPart[], options: ReadOptions, task:
   const directions = new Map<string, string>();
   for (const { parts: own, table } of groupsOf(parts, 'edges')) {
     checkPartition(own[0], options);
-    const speaker = own.find(({ preview }) => preview === table.preview) as OpenPart & { preview: Preview };
-    const columns = await judgeEnds(speaker, options, task).catch((error: unknown) => {
+    const sampled = own.find(({ preview }) => preview === table.preview) as OpenPart & { preview: Preview };
+    const columns = await judgeEnds(sampled, options, task).catch((error: unknown) => {
       throw forAllTables(error, table, parts);
     });
     const names = columns.map((column) => (table.preview.named ? table.preview.names[column].toLowerCase() : ''));

@@ -49,13 +49,13 @@ export function addRun(column: OpenColumn, index: number, cells: Cells, from: nu
     offsets: spelled ? cells.offsets?.subarray(from, end + 1) : undefined,
     text: spelled ? cells.text : undefined,
   });
-  if (guess.curious || !inferred) guess.cells += run.values;
+  if (guess.needsCells || !inferred) guess.cells += run.values;
   return run;
 }
 
 function allowedForms({ guess, type, dates }: OpenColumn, { origin, offsets }: Cells): number {
   const { possible } = guess;
-  if (dates || (origin === 'written' && !type && possible === 0 && guess.curious)) return 0;
+  if (dates || (origin === 'written' && !type && possible === 0 && guess.needsCells)) return 0;
   const keeps = (form: number, readings: number): number => ((possible & readings) === possible ? 1 << form : 0);
   const keeping =
     keeps(FORM.text, 0) |

@@ -93,7 +93,7 @@ export class Attribute {
       guess.narrow(0);
       return this.spool.addBytes(index, KIND.text, bytes, start, end);
     }
-    if (!guess.curious && !type && bytes[start] !== 91 && !holds(bytes, start, end, 59)) {
+    if (!guess.needsCells && !type && bytes[start] !== 91 && !holds(bytes, start, end, 59)) {
       this.shapes.cells++;
       return this.spool.addBytes(index, KIND.written, bytes, start, end);
     }
@@ -244,7 +244,7 @@ export class Attribute {
       shapes.parted++;
       if (/;[\s;]|\s;|^;|;$|&#?\w+;/.test(text)) shapes.prose++;
     }
-    if (!guess.curious) return;
+    if (!guess.needsCells) return;
     for (const item of parted ? splitList(text) : [text.trim()]) {
       if (isMissingWord(item)) continue;
       // Digits alone, as in 007, stay a code.

@@ -48,7 +48,7 @@ export class TypeGuess {
   private doubtfulNumber?: ExampleCell;
   private doubtfulDate?: ExampleCell;
   /** The cell that made the column text, the readings that it ruled out, and how far other cells favor them. */
-  private spoiler?: ExampleCell & { lost: number; support: number };
+  private stray?: ExampleCell & { lost: number; support: number };
 
   constructor(
     private readonly name: string,
@@ -59,8 +59,8 @@ export class TypeGuess {
   }
 
   /** Whether another written cell is worth a look: it may narrow the type, or show that the first was a stray. */
-  get curious(): boolean {
-    return this.possible !== 0 || (this.spoiler !== undefined && this.cells < FIRST_CELLS);
+  get needsCells(): boolean {
+    return this.possible !== 0 || (this.stray !== undefined && this.cells < FIRST_CELLS);
   }
 
   narrow(readings: number): void {
@@ -72,20 +72,20 @@ export class TypeGuess {
   /** Narrows by a written cell. A file that parts cells with semicolons most often has decimal commas. */
   narrowByText(readings: number, text: string, semicolons = false): void {
     const before = this.possible;
-    const witness = (): ExampleCell => ({ text, place: this.context.place() });
+    const example = (): ExampleCell => ({ text, place: this.context.place() });
     if (before !== 0 && (before & readings) === 0) {
-      this.spoiler = { ...witness(), lost: this.cells > 0 ? before : 0, support: this.cells };
-    } else if (before === 0 && this.spoiler) {
-      this.spoiler.lost ||= readings & ANY_READING;
-      this.spoiler.support += readings & this.spoiler.lost ? 1 : -1;
+      this.stray = { ...example(), lost: this.cells > 0 ? before : 0, support: this.cells };
+    } else if (before === 0 && this.stray) {
+      this.stray.lost ||= readings & ANY_READING;
+      this.stray.support += readings & this.stray.lost ? 1 : -1;
     }
     this.narrow(readings);
     if ((this.possible & NUMBER) === NUMBER && /[.,]/.test(text)) {
-      if (text.includes(',') !== semicolons) this.doubtfulNumber ??= witness();
+      if (text.includes(',') !== semicolons) this.doubtfulNumber ??= example();
       else if (semicolons) this.leansToComma = true;
     }
     if ((this.possible & DATE) === DATE && !this.doubtfulDate && !hasSetOrder(text)) {
-      if (parseDate(text, 'dmy') !== parseDate(text, 'mdy')) this.doubtfulDate = witness();
+      if (parseDate(text, 'dmy') !== parseDate(text, 'mdy')) this.doubtfulDate = example();
     }
   }
 
@@ -104,8 +104,8 @@ export class TypeGuess {
       );
     }
     if (possible & DATE) return possible & DAY_FIRST ? DAY_FIRST : MONTH_FIRST;
-    if (this.spoiler && this.spoiler.support > 0) {
-      const { place, text, lost } = this.spoiler;
+    if (this.stray && this.stray.support > 0) {
+      const { place, text, lost } = this.stray;
       const type = typeOfReading(lost & -lost);
       context.note(
         `${place}: ${quoted(text)} is not a ${type} like the other values, so column "${name}" is text. ` +

@@ -216,7 +216,7 @@ function checkLinks(tables: TableSpec[], declared: Record<TableSpec['holds'], st
         throw table.error(path, `"${name}" is the name of a table of edges too. Rename one of them.`);
       if (declared.edges.includes(to))
         throw table.error(path, `"${name}" leads to "${to}", whose rows are edges. Put that table under "vertices".`);
-      const near = types.has(to) ? undefined : declared.vertices.find((type) => isSlipFor(to, type));
+      const near = types.has(to) ? undefined : declared.vertices.find((type) => isNearly(to, type));
       if (near !== undefined) {
         throw table.error(
           path,
@@ -239,7 +239,7 @@ function checkLinks(tables: TableSpec[], declared: Record<TableSpec['holds'], st
 }
 
 /** A link to a misspelled type would quietly make a second set of vertices. */
-function isSlipFor(name: string, type: string): boolean {
+function isNearly(name: string, type: string): boolean {
   const [a, b] = [name.toLowerCase(), type.toLowerCase()];
   const least = Math.min(a.length, b.length);
   return editDistance(a, b) <= (least >= 7 ? 2 : least >= 4 ? 1 : 0) || `${a}s` === b || `${b}s` === a;

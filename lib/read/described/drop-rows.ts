@@ -2,10 +2,10 @@ import { formatCount } from '../../base/sizes.js';
 import { ColumnWriter, PagedColumn } from '../../columns/paged-column.js';
 import { NO_KEY } from './key-table.js';
 import { RowArray } from './row-array.js';
-import { type RowTable, type Workshop, badRow } from './row-table.js';
+import { type RowTable, type TableContext, badRow } from './row-table.js';
 
 /** Stops at a vertex with no id or an edge that lacks an end, or leaves such rows out if `badRows` says so. */
-export async function dropKeyless(table: RowTable, { pages, scratch, note }: Workshop): Promise<void> {
+export async function dropKeyless(table: RowTable, { pages, scratch, note }: TableContext): Promise<void> {
   const { spec, codes, columns, places } = table;
   const keys = spec.holds === 'edges' ? [...spec.links.values()] : spec.id ? [spec.id] : [];
   const skips = table.reading.badRows === 'skip';

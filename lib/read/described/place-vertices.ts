@@ -5,14 +5,14 @@ import { formatCount } from '../../base/sizes.js';
 import { MAX_VERTICES } from '../../columns/id-table.js';
 import type { IdSpace } from './id-space.js';
 import { NO_KEY } from './key-table.js';
-import type { RowTable, Workshop } from './row-table.js';
-import type { Run } from './write-melted.js';
+import type { RowTable, TableContext } from './row-table.js';
+import type { Run } from './write-graph.js';
 
 /** Returns the runs of vertices, by type, and those of edge rows: each table's links, or its edges. */
-export function placeVertices(tables: RowTable[], shop: Workshop): Record<'vertices' | 'edges', Run[]> {
-  const { spaces } = shop;
+export function placeVertices(tables: RowTable[], context: TableContext): Record<'vertices' | 'edges', Run[]> {
+  const { spaces } = context;
   const owners = new Map(tables.map((table) => [table.spec.type, table]));
-  shop.requireIds(0);
+  context.requireIds(0);
   for (const space of spaces.values()) rankRows(space, owners.get(space.type));
 
   const edges: Run[] = [];
@@ -26,7 +26,7 @@ export function placeVertices(tables: RowTable[], shop: Workshop): Record<'verti
       if (spec.holds === 'vertices') edges.push({ type: name, count, table, link });
       const rows = owners.get(key.to)?.count ?? 0;
       if (rows === 0 || count === 0 || foundAny(link.pages(), space, rows)) continue;
-      shop.warn(
+      context.warn(
         `No value of ${key.columns.join(', ')} in "${spec.type}" is an id of "${key.to}", such as ` +
           `${quoted(space.idOfRank(0))}. Check the column. If numbers are spelled in two ways, add "ids: number".`,
       );
@@ -44,7 +44,7 @@ export function placeVertices(tables: RowTable[], shop: Workshop): Record<'verti
     if (table) vertices.push({ type, count: table.count, table });
     vertices.push({ type, count: bare });
     if (!table || bare === 0) continue;
-    shop.note(
+    context.note(
       `Links name ${formatCount(bare, 'id')} that the table "${type}" lacks, such as ${quoted(space.idOfRank(table.count))}. ` +
         'Each is a bare vertex, with no attributes.',
     );

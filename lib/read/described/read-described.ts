@@ -25,9 +25,9 @@ import { type TablePart, openTable } from './open-table.js';
 import { placeVertices } from './place-vertices.js';
 import { checkJobOptions, checkJobTypes, columnsToKeep, readingFor } from './reading-options.js';
 import { checkColumns } from './resolve-columns.js';
-import { type RowTable, type Workshop, readRowTable } from './row-table.js';
-import { RowTimes } from './row-times.js';
-import { type TimeColumn, writeColumns, writeEnds } from './write-melted.js';
+import { type RowTable, type TableContext, readRowTable } from './row-table.js';
+import { TableTimes } from './table-times.js';
+import { type TimeColumn, writeColumns, writeEnds } from './write-graph.js';
 
 /** Read buffers, spools and pages. */
 const WORKING_BYTES = 12 * MB;
@@ -39,7 +39,9 @@ export async function readDescribed(
   pages: PageFile,
   task: Task,
 ): Promise<Tables> {
-  return inWorkshop(source, options, pages, task, (spec, tables, shop) => melt(spec, tables, shop, options));
+  return withTables(source, options, pages, task, (spec, tables, context) =>
+    writeGraph(spec, tables, context, options),
+  );
 }
 
 /** Reads and checks a graph file's tables, and gives them to `use` as they are, for rows that join those of a store. */
@@ -50,35 +52,35 @@ export async function withRowTables(
   use: (tables: RowTable[], spaces: Map<string, IdSpace>) => Promise<void>,
 ): Promise<void> {
   const pages = PageFile.create(ScratchFile.large(task, 'columns'));
-  await inWorkshop(source, options, pages, task, (_, tables, shop) => {
+  await withTables(source, options, pages, task, (_, tables, context) => {
     // What their links lack, the store may have.
-    placeVertices(tables, { ...shop, note() {}, warn() {} });
-    return use(tables, shop.spaces);
+    placeVertices(tables, { ...context, note() {}, warn() {} });
+    return use(tables, context.spaces);
   }).finally(() => pages.close());
 }
 
-async function inWorkshop<T>(
+async function withTables<T>(
   source: string | object,
   options: ReadOptions,
   pages: PageFile,
   task: Task,
-  work: (spec: GraphSpec, tables: RowTable[], shop: Workshop) => Promise<T>,
+  work: (spec: GraphSpec, tables: RowTable[], context: TableContext) => Promise<T>,
 ): Promise<T> {
   checkJobOptions(options);
   const spec = checkDescription(loadDescription(source), options.tables);
-  const shop = openWorkshop(spec.types, pages, task);
+  const context = openContext(spec.types, pages, task);
   try {
-    const tables = await readAll(spec, options, shop).catch(rethrowInKeys);
+    const tables = await readAll(spec, options, context).catch(rethrowInKeys);
     checkJobTypes(options, tables.map(({ names }) => names).flat());
-    return await work(spec, tables, shop);
+    return await work(spec, tables, context);
   } finally {
-    await shop.scratch.close();
+    await context.scratch.close();
   }
 }
 
-function openWorkshop(types: string[], pages: PageFile, task: Task): Workshop {
+function openContext(types: string[], pages: PageFile, task: Task): TableContext {
   const spaces = new Map<string, IdSpace>();
-  const requireIds: Workshop['requireIds'] = (bytes, own) => {
+  const requireIds: TableContext['requireIds'] = (bytes, own) => {
     for (const space of spaces.values()) bytes += space.bytes - (space.ids === own ? own.others.bytes : 0);
     task.require(bytes + WORKING_BYTES, "this graph's ids");
     if (bytes > task.budget / 4) task.reclaim();
@@ -92,8 +94,8 @@ function openWorkshop(types: string[], pages: PageFile, task: Task): Workshop {
   return { pages, scratch, spaces, task, requireIds, note, warn };
 }
 
-async function readAll(graph: GraphSpec, options: ReadOptions, shop: Workshop): Promise<RowTable[]> {
-  const { task } = shop;
+async function readAll(graph: GraphSpec, options: ReadOptions, context: TableContext): Promise<RowTable[]> {
+  const { task } = context;
   const opened = new Map<TableSpec, TablePart[]>();
   // A mistake about the last table should not wait for the first to be read.
   const databases = new Databases(task);
@@ -113,31 +115,36 @@ async function readAll(graph: GraphSpec, options: ReadOptions, shop: Workshop): 
   let done = 0;
   for (const [spec, parts] of opened) {
     const open = { spec, parts, keeps, reading: readingFor(spec, options) };
-    const table = await readRowTable(open, shop, (bytes) => task.progress(done + bytes, total));
-    await dropKeyless(table, shop);
+    const table = await readRowTable(open, context, (bytes) => task.progress(done + bytes, total));
+    await dropKeyless(table, context);
     tables.push(table);
     done += bytesOf(parts);
   }
   return tables;
 }
 
-async function melt({ types }: GraphSpec, tables: RowTable[], shop: Workshop, { grows }: ReadOptions): Promise<Tables> {
-  const { pages, spaces, task } = shop;
-  const runs = placeVertices(tables, shop);
+async function writeGraph(
+  { types }: GraphSpec,
+  tables: RowTable[],
+  context: TableContext,
+  { grows }: ReadOptions,
+): Promise<Tables> {
+  const { pages, spaces, task } = context;
+  const runs = placeVertices(tables, context);
   const ids = new ColumnWriter(pages, { name: 'id', type: 'text', prefix: KEYS.ids });
   for (const space of spaces.values()) space.writeIds(ids);
   const rowCount = await writeEnds(runs.edges, spaces, pages, task);
 
-  const clock = new RowTimes(tables, shop);
+  const tableTimes = new TableTimes(tables, context);
   const [times, untils]: TimeColumn['times'][] = [new Map(), new Map()];
   for (const table of tables) {
-    times.set(table, await clock.timeOf(table));
-    untils.set(table, await clock.untilOf(table));
-    await clock.checkKnown(table);
+    times.set(table, await tableTimes.timeOf(table));
+    untils.set(table, await tableTimes.untilOf(table));
+    await tableTimes.checkKnown(table);
   }
   const isTimed = tables.some(({ spec }) => spec.time ?? spec.until ?? spec.known.size > 0);
-  const timeType = isTimed ? (clock.type ?? 'date') : undefined;
-  const known = new Map(tables.map((table) => [table, clock.knownOf(table)]));
+  const timeType = isTimed ? (tableTimes.type ?? 'date') : undefined;
+  const known = new Map(tables.map((table) => [table, tableTimes.knownOf(table)]));
 
   const attributes = new Map<RowTable, Record<string, string>>();
   const write = async (holds: TableSpec['holds'], prefixOf: (index: number) => string) => {

@@ -19,7 +19,7 @@ import { RowArray } from './row-array.js';
 import { RowPlaces } from './row-places.js';
 
 /** What the tables of one graph share while they are read. */
-export interface Workshop {
+export interface TableContext {
   /** The graph's own file. Columns go here, so that the graph's columns can share their pages. */
   pages: PageFile;
   scratch: PageFile;
@@ -53,11 +53,11 @@ export interface OpenTable {
 }
 
 /** Reads a table, once, into typed columns and the codes of its keys. `onRead` gets the bytes read so far. */
-export async function readRowTable(table: OpenTable, shop: Workshop, onRead: (bytes: number) => void) {
+export async function readRowTable(table: OpenTable, context: TableContext, onRead: (bytes: number) => void) {
   const { reading, parts } = table;
-  const pass = { typedIds: false, types: typesOf(reading), note: shop.note, warn: shop.warn };
-  const graph = new GraphBuilder(reading, pass, shop.scratch, shop.task);
-  const rows = (graph.rows = new Rows(table, graph, shop));
+  const pass = { typedIds: false, types: typesOf(reading), note: context.note, warn: context.warn };
+  const graph = new GraphBuilder(reading, pass, context.scratch, context.task);
+  const rows = (graph.rows = new Rows(table, graph, context));
   try {
     let done = 0;
     for (const part of parts) {
@@ -84,15 +84,15 @@ class Rows implements RowSink {
   constructor(
     private readonly table: OpenTable,
     private readonly graph: GraphBuilder,
-    private readonly shop: Workshop,
+    private readonly context: TableContext,
   ) {
     const { spec, reading, parts } = table;
-    this.spools = new SpoolFile(shop.task);
+    this.spools = new SpoolFile(context.task);
     this.needed = new Set(namedColumns(spec, parts[0]?.columns).keys());
     for (const key of [...(spec.id ? [spec.id] : []), ...spec.links.values()]) {
       const coders = key.columns.map(() => {
-        const ids = key.columns.length === 1 ? shop.spaces.get(key.to)!.ids : new KeyTable(shop.requireIds);
-        return new KeyCoder(ids, new RowArray(shop.scratch), spellingOf(reading.ids));
+        const ids = key.columns.length === 1 ? context.spaces.get(key.to)!.ids : new KeyTable(context.requireIds);
+        return new KeyCoder(ids, new RowArray(context.scratch), spellingOf(reading.ids));
       });
       this.coders.set(key, coders);
     }
@@ -119,7 +119,7 @@ class Rows implements RowSink {
   }
 
   async finish(): Promise<RowTable> {
-    const { table, shop, count, places, short } = this;
+    const { table, context, count, places, short } = this;
     const { spec, reading, parts } = table;
     // A record may leave out any key, so only the keys that make ids must have been seen.
     const isKey = (name: string): boolean => [...this.coders.keys()].some(({ columns }) => columns.includes(name));
@@ -128,7 +128,7 @@ class Rows implements RowSink {
       const unseen = [...this.needed].filter((name) => !seen.includes(name));
       const excused = unseen.filter((name) => count === 0 || (!isKey(name) && !spec.time?.includes(name)));
       checkColumns(spec, parts[0].name, [...seen, ...excused]);
-      if (count > 0) for (const name of excused) shop.note(`No row of "${spec.type}" has "${name}".`);
+      if (count > 0) for (const name of excused) context.note(`No row of "${spec.type}" has "${name}".`);
       for (const name of excused) this.get(name);
       const { types } = spec.reading;
       if (count === 0 && isMapping(types)) for (const name of Object.keys(types)) this.get(name);
@@ -136,7 +136,7 @@ class Rows implements RowSink {
       checkTypes(spec, [...this.attributes.keys()]);
     }
     if (short.count > 0) {
-      shop.note(
+      context.note(
         `${short.first}: ${formatCount(short.count, 'row')} with fewer cells than the header. ` +
           'Their last columns are taken as empty.',
       );
@@ -144,8 +144,8 @@ class Rows implements RowSink {
     const columns = new Map<string, PagedColumn>();
     for (const [name, attribute] of this.attributes) {
       if (!attribute || !table.keeps(name)) continue;
-      const meta = await attribute.write(shop.pages, `table/${spec.type}/${columns.size}`, count);
-      columns.set(name, new PagedColumn(shop.pages, meta));
+      const meta = await attribute.write(context.pages, `table/${spec.type}/${columns.size}`, count);
+      columns.set(name, new PagedColumn(context.pages, meta));
     }
     const codes = new Map([...this.coders].map(([key, coders]) => [key, this.codesOf(key, coders)]));
     return { spec, reading, count, places, names: [...this.attributes.keys()], columns, codes };
@@ -170,8 +170,8 @@ class Rows implements RowSink {
   private codesOf({ to }: KeySpec, coders: KeyCoder[]): RowArray {
     for (const { codes } of coders) codes.padTo(this.count, NO_KEY);
     if (coders.length === 1) return coders[0].codes;
-    const { ids } = this.shop.spaces.get(to)!;
-    const joined = new RowArray(this.shop.scratch);
+    const { ids } = this.context.spaces.get(to)!;
+    const joined = new RowArray(this.context.scratch);
     for (let page = 0; page < coders[0].codes.pageCount; page++) {
       const parts = coders.map(({ codes }) => codes.page(page));
       for (let i = 0; i < parts[0].length; i++) {

@@ -14,25 +14,25 @@ import { atClock } from './day-and-clock.js';
 import type { KeyPath } from './description.js';
 import { NO_KEY } from './key-table.js';
 import { timeSourceOf } from './resolve-columns.js';
-import type { RowTable, Workshop } from './row-table.js';
+import type { RowTable, TableContext } from './row-table.js';
 
 /** A time for each row of a table. Only its numbers matter, and not its type. */
 type Times = PagedColumn;
 
 const SAMPLED_TIMES = 100;
 
-export class RowTimes {
+export class TableTimes {
   /** Of all the times so far. */
   type: Schema['timeType'];
   /** The column that settled it. */
-  private witness = '';
+  private settledBy = '';
   private made = 0;
   /** Null while a table's times are being worked out. */
   private readonly times = new Map<RowTable, Times | null | undefined>();
 
   constructor(
     private readonly tables: RowTable[],
-    private readonly shop: Workshop,
+    private readonly context: TableContext,
   ) {}
 
   async timeOf(table: RowTable): Promise<Times | undefined> {
@@ -88,7 +88,7 @@ export class RowTimes {
   }
 
   private async make(fill: (times: ColumnWriter) => Promise<void>): Promise<Times> {
-    const { pages } = this.shop;
+    const { pages } = this.context;
     const writer = new ColumnWriter(pages, { name: 'time', type: 'number', prefix: `times/${this.made++}` });
     await fill(writer);
     return new PagedColumn(pages, writer.finish());
@@ -112,13 +112,13 @@ export class RowTimes {
     if (this.type && this.type !== type) {
       throw spec.error(
         path,
-        `"${name}" holds ${type}s, but ${this.witness} holds ${this.type}s, and a graph has one kind of time. ` +
+        `"${name}" holds ${type}s, but ${this.settledBy} holds ${this.type}s, and a graph has one kind of time. ` +
           'If the numbers count from 1970, give them the type unix or unix-ms under "types".',
       );
     }
     await this.judgeUnit(table, column);
     this.type = type;
-    this.witness ||= `"${name}" of "${spec.type}"`;
+    this.settledBy ||= `"${name}" of "${spec.type}"`;
     return column;
   }
 
@@ -132,7 +132,7 @@ export class RowTimes {
       times.map((time) => `${Math.round(time / unit!)}`),
       unit!,
     );
-    if (warning) this.shop.warn(`In "${spec.type}", ${warning}`);
+    if (warning) this.context.warn(`In "${spec.type}", ${warning}`);
   }
 
   private async withClocks(table: RowTable, key: string, days: Times, [day, clock]: string[]): Promise<Times> {
@@ -149,7 +149,7 @@ export class RowTimes {
             throw new InputError(`${table.places.of(row)}: ${time}.`, { code: 'bad-value' });
           times.push(time);
         }
-        await this.shop.task.pause();
+        await this.context.task.pause();
       }
     });
   }
@@ -164,8 +164,8 @@ export class RowTimes {
     }
     const own = parent && (await (attribute ? this.numbers(parent, attribute, []) : this.timeOf(parent)));
     if (!own) throw spec.error([key], `"${link}" leads to "${named.to}", which has no time. Give it one.`);
-    const space = this.shop.spaces.get(named.to)!;
-    this.shop.requireIds(8 * space.size);
+    const space = this.context.spaces.get(named.to)!;
+    this.context.requireIds(8 * space.size);
     const byRank = new Float64Array(space.size).fill(NaN);
     for await (const { first, column } of own.pages()) byRank.set(column.numbers, first);
     return this.make(async (times) => {
@@ -185,7 +185,7 @@ export class RowTimes {
       for (let i = 0; i < numbers.length; i++) if (Number.isNaN(numbers[i]) && count++ === 0) first = start + i;
     }
     if (count === 0) return;
-    this.shop.note(
+    this.context.note(
       `${places.of(first)}: ${formatCount(count, 'row')} of "${spec.type}" with no time, which no cutoff lets through.`,
     );
   }
