@@ -1,4 +1,5 @@
 /* Loads what a bin's paths read, or for a few subgraphs of a large graph works their values out at once. */
+import type { AheadData } from '../../extract/paths/aggregates/ahead.js';
 import type { SharedTables } from '../../extract/paths/evaluator.js';
 import { withKeptPaths } from '../../extract/paths/kept-paths.js';
 import { type PathRoots, positionsOf } from '../../extract/paths/path-roots.js';
@@ -17,6 +18,7 @@ import type { Graph } from '../../lib/graph/graph.js';
 export interface BinTables {
   shared: SharedTables;
   roots: Uint32Array;
+  ahead?: AheadData[];
 }
 
 /** By subgraph, and then by feature or by root and measure. */
@@ -30,6 +32,7 @@ export interface BinValues {
 export class PathLoader {
   /** Every bin of a plan that loads the whole graph reads the same. */
   private whole?: WholePaths;
+  private ahead?: AheadData[];
 
   constructor(
     private readonly graph: Graph,
@@ -67,7 +70,7 @@ export class PathLoader {
           ? { ...contents.slice, roots: roots.seeds.filter((seed) => seed < graph.size) }
           : undefined;
       this.whole = undefined;
-      return (await WholePaths.load(graph, query, { slice, passing, absent })).forRoots(roots);
+      return this.tablesOf(await WholePaths.load(graph, query, { slice, passing, absent }), roots);
     }
     const handed = HANDED_ON.get(graph);
     HANDED_ON.delete(graph);
@@ -75,7 +78,12 @@ export class PathLoader {
       handed?.key === JSON.stringify(query) && !passing
         ? handed.paths
         : await WholePaths.load(graph, query, { passing, absent });
-    return this.whole.forRoots(roots);
+    return this.tablesOf(this.whole, roots);
+  }
+
+  private tablesOf(whole: WholePaths, roots: PathRoots): BinTables {
+    if (this.paths.looksAhead) this.ahead = whole.evaluator.allocateAhead(roots.count, this.ahead);
+    return { ...whole.forRoots(roots), ahead: this.ahead };
   }
 
   private async workOut(roots: PathRoots): Promise<BinValues> {

@@ -1,5 +1,4 @@
 /* Gives a program the features and measures of the subgraph that is being shown. */
-import { SLOTS } from '../../extract/paths/aggregates/windows.js';
 import { Evaluator } from '../../extract/paths/evaluator.js';
 import type { Operand } from '../../extract/query/expression/tree.js';
 import type { PathShape } from '../../extract/query/path-query.js';
@@ -25,9 +24,6 @@ export class SubgraphPaths {
   private capped?: CappedMeasures;
   private subgraph = 0;
   private isShown = false;
-  /** The subgraphs that have been worked out ahead. */
-  private aheadFrom = 0;
-  private aheadTo = 0;
 
   constructor(private readonly members: Members) {
     const { shape, paths: loaded, before, memory, subgraphCount } = members.bin;
@@ -37,6 +33,10 @@ export class SubgraphPaths {
     if (loaded && 'shared' in loaded) {
       this.evaluator = new Evaluator(query);
       this.evaluator.adopt(loaded.shared);
+      if (loaded.ahead) {
+        const cutoffs = this.cutoffs ?? new Float64Array(subgraphCount).fill(query.cutoff ?? Infinity);
+        this.evaluator.lookAhead(loaded.ahead, loaded.roots, cutoffs);
+      }
     }
     this.measures = new Map(query.measures.map((text, i) => [text, i]));
     this.asked = [...query.measures];
@@ -66,6 +66,7 @@ export class SubgraphPaths {
     const { row, numeric, others, evaluator } = this;
     const { features = [] } = this.paths;
     const loaded = this.members.bin.paths!;
+    if (evaluator?.featuresAhead(this.subgraph, row.values)) return this.result();
     this.shown()?.evaluate();
     const { numbers, operands } = 'numbers' in loaded ? loaded : evaluator!;
     const first = evaluator ? 0 : this.subgraph * features.length;
@@ -78,7 +79,7 @@ export class SubgraphPaths {
         type !== 'date' && type !== 'boolean' ? operands[first + i] : Number.isNaN(number) ? undefined : number;
       row.others[name] = toValue(operand, type);
     }
-    return this.paths.isWide ? (row as unknown as Record<string, Value>) : (plainRow(row) as Record<string, Value>);
+    return this.result();
   }
 
   measure(g: Subgraph, expression: string, v: number): Value | undefined {
@@ -93,6 +94,8 @@ export class SubgraphPaths {
     } else {
       const { shape, paths: loaded } = members.bin;
       const end = v + members.shownEnd;
+      const found = this.evaluator?.measureAhead(this.subgraph, index, end);
+      if (found !== undefined) return found;
       const place = shape.kind === 'pairs' ? 2 * this.subgraph + end : this.subgraph;
       operand =
         'measures' in loaded! ? loaded.measures[place * measures.size + index] : this.shown()!.measure(index, end);
@@ -113,29 +116,22 @@ export class SubgraphPaths {
     return index;
   }
 
-  private shown(): Evaluator | undefined {
-    const { evaluator, subgraph } = this;
-    if (this.isShown || !evaluator) return evaluator;
-    if (this.paths.looksAhead && (subgraph < this.aheadFrom || subgraph >= this.aheadTo)) {
-      this.aheadFrom = this.aheadTo = subgraph;
-      const count = Math.min(SLOTS / 2, this.members.bin.subgraphCount - subgraph);
-      evaluator.lookAhead(count, (slot) => this.showTo(evaluator, subgraph + slot));
-      this.aheadTo += count;
-    }
-    this.showTo(evaluator, subgraph);
-    if (this.paths.looksAhead) evaluator.wasAhead(subgraph - this.aheadFrom);
-    this.isShown = true;
-    return evaluator;
+  private result(): Record<string, Value> {
+    const { row } = this;
+    return this.paths.isWide ? (row as unknown as Record<string, Value>) : (plainRow(row) as Record<string, Value>);
   }
 
-  private showTo(evaluator: Evaluator, subgraph: number): void {
-    const { cutoffs } = this;
+  private shown(): Evaluator | undefined {
+    const { evaluator, subgraph, cutoffs } = this;
+    if (this.isShown || !evaluator) return evaluator;
     const { bin } = this.members;
     const { roots } = bin.paths as { roots: Uint32Array };
     const isPair = bin.shape.kind === 'pairs';
     const source = roots[isPair ? 2 * subgraph : subgraph];
     const cutoff = cutoffs ? cutoffs[subgraph] : (evaluator.query.cutoff ?? Infinity);
     evaluator.show(source, isPair ? roots[2 * subgraph + 1] : source, cutoff, subgraph);
+    this.isShown = true;
+    return evaluator;
   }
 }
 

@@ -7,6 +7,7 @@ import { parseFeature, parsePath } from '../query/expression/parse-feature.js';
 import { type Place, placeNamed } from '../query/expression/place.js';
 import type { Operand } from '../query/expression/tree.js';
 import type { Feature, PathPlaces, PathQuery } from '../query/path-query.js';
+import type { AheadData } from './aggregates/ahead.js';
 import { isTimed, timeReader } from './bind/bind-attribute.js';
 import { Guards } from './bind/bind-guards.js';
 import type { BoundStep } from './bind/bind-step.js';
@@ -15,7 +16,6 @@ import { type Context, type Value, codedValue, lengthOf, numberValue, requireCut
 import { StepMaker } from './bind/make-steps.js';
 import { PathTables, type TablesData } from './tables/path-tables.js';
 import { type Scope, vertexScope } from './tables/scope.js';
-import type { LaneTotals, LaneTotalsData } from './aggregates/lane-totals.js';
 import type { Reach } from './walk/reach.js';
 import type { RingIndex } from './walk/ring-index.js';
 import { type NumberReader, Scene, type Test, Uses } from './walk/scene.js';
@@ -33,7 +33,6 @@ export interface Column {
 export interface SharedTables {
   tables: TablesData;
   rings: (RingIndex | undefined)[];
-  totals: LaneTotalsData[];
 }
 
 export class Evaluator {
@@ -50,9 +49,11 @@ export class Evaluator {
   private readonly single: Binder;
   private readonly followed: { reach: Reach; isOfRows: boolean }[] = [];
   private readonly readers: (NumberReader | undefined)[];
-  /** By feature: its column among those that are worked out ahead, or -1. And the features that have none. */
+  /** By column that is worked out ahead: its feature, or -1. And the features that have none. */
   private readonly columnsAhead: Int32Array;
   private readonly notAhead: number[];
+  private readonly measuresAhead: Int32Array;
+  private isAhead = false;
   private readonly ends: number;
   private readonly timeOf: NumberReader;
   private readonly passesFilter?: Test;
@@ -78,14 +79,17 @@ export class Evaluator {
     query.features.forEach((feature, i) => this.addFeature(feature, places?.features[i] ?? placeNamed(feature.name)));
     this.numbers = new Float64Array(this.features.length);
     this.readers = this.features.map(({ type, value }) => (isFixedWidth(type) ? value.number : undefined));
-    this.columnsAhead = Int32Array.from(this.features, ({ value }) => value.ahead ?? -1);
-    this.notAhead = [...this.features.keys()].filter((i) => this.columnsAhead[i] < 0);
+    this.columnsAhead = Int32Array.from({ length: this.whole.root.ahead!.width }, (_, column) =>
+      this.features.findIndex(({ value }) => value.ahead === column),
+    );
+    this.notAhead = [...this.features.keys()].filter((i) => !this.columnsAhead.includes(i));
     this.ends = start === 'roots' ? 1 : 2;
     for (const text of query.measures) {
       const empty: Column = { name: text, type: 'number', value: numberValue('number', () => NaN), steps: [] };
       const where = { place: placeNamed(quoted(text)), every: {} };
       this.measures.push(query.empty?.includes(text) ? empty : bindColumn(this.single, text, text, where));
     }
+    this.measuresAhead = Int32Array.from(this.measures, ({ value }) => value.ahead ?? -1);
     query.follow?.forEach((text, i) => this.addFollowed(text, places?.follow[i] ?? placeNamed('follow')));
   }
 
@@ -96,14 +100,6 @@ export class Evaluator {
 
   get hasRings(): boolean {
     return this.rings.some(({ isUsed }) => isUsed);
-  }
-
-  get isAllAhead(): boolean {
-    return [...this.features, ...this.measures].every(({ value }) => value.ahead !== undefined);
-  }
-
-  get totals(): LaneTotals[] {
-    return [this.whole, this.single].flatMap(({ root }) => [...root.ahead!.totals.values()]);
   }
 
   get warnings(): string[] {
@@ -118,15 +114,13 @@ export class Evaluator {
     const shared = {
       tables: tables.data(),
       rings: this.rings.map((ring) => (ring.isUsed ? ring.makeIndex(tables.vertexCount) : undefined)),
-      totals: this.totals.map((totals) => totals.allocate()),
     };
     this.adopt(shared);
     return shared;
   }
 
-  adopt({ tables, rings, totals }: SharedTables): void {
+  adopt({ tables, rings }: SharedTables): void {
     this.tables.adopt(tables);
-    this.totals.forEach((each, i) => each.adopt(totals[i]));
     this.rings.forEach((ring, i) => ring.useIndex(rings[i]));
     this.scene.epoch++;
   }
@@ -139,30 +133,54 @@ export class Evaluator {
     scene.source = source;
     scene.target = target;
     scene.exempts = passesFilter !== undefined && !(passesFilter(source) && passesFilter(target));
-    this.measured = this.whole.root.ahead!.slot = -1;
+    this.measured = -1;
+    this.whole.root.ahead!.slot = this.isAhead && !scene.exempts ? own : -1;
     if (this.query.start === 'roots') this.whole.root.origin.moveTo(source, source, this.timeOf(source));
     else this.whole.root.origin.moveTo(own, -1, ALWAYS);
   }
 
-  /** Works out what it can for so many subgraphs at once. `show` shows the one in each slot. Tables must be whole. */
-  lookAhead(count: number, show: (slot: number) => void): void {
-    const [whole, single] = [this.whole.root.ahead!, this.single.root.ahead!];
-    const { ends } = this;
-    for (let slot = 0; slot < count; slot++) {
-      show(slot);
-      whole.note(slot);
-      for (let end = 0; single.isUsed && end < ends; end++) {
-        this.moveTo(end);
-        single.note(ends * slot + end);
-      }
-    }
-    whole.work(count);
-    single.work(ends * count);
+  /** For each subgraph. It is 0 if nothing can be worked out ahead. */
+  bytesAhead(threads: number): number {
+    return this.whole.root.ahead!.bytesPerStart(threads) + this.ends * this.single.root.ahead!.bytesPerStart(threads);
   }
 
-  /** Says that the subgraph which is shown was in this slot. */
-  wasAhead(slot: number): void {
-    this.whole.root.ahead!.slot = slot;
+  /** The memory that `lookAhead` needs for so many subgraphs. */
+  allocateAhead(count: number, earlier?: AheadData[]): AheadData[] {
+    return [
+      this.whole.root.ahead!.allocate(count, earlier?.[0]),
+      this.single.root.ahead!.allocate(this.ends * count, earlier?.[1]),
+    ];
+  }
+
+  /** Works out what it can for all the subgraphs of a bin. `roots` has each root, or each pair's ends. Tables must be whole. */
+  lookAhead(data: AheadData[], roots: Uint32Array, cutoffs: Float64Array): void {
+    const { ends, timeOf } = this;
+    const show = (subgraph: number): void =>
+      this.show(roots[ends * subgraph], roots[ends * subgraph + ends - 1], cutoffs[subgraph], subgraph);
+    this.whole.root.ahead!.work(data[0], { cutoffs, timeOf, show, vertices: ends === 1 ? roots : undefined });
+    const single = this.single.root.ahead!;
+    if (single.width > 0) {
+      const showEnd = (slot: number): void => {
+        show(Math.floor(slot / ends));
+        this.moveTo(slot % ends);
+      };
+      const ofEnds = ends === 1 ? cutoffs : twice(cutoffs);
+      single.work(data[1], { cutoffs: ofEnds, timeOf, show: showEnd, vertices: roots });
+    }
+    this.isAhead = true;
+  }
+
+  /** All the features of a subgraph that is not shown. Says whether they had been worked out ahead. */
+  featuresAhead(subgraph: number, into: Float64Array): boolean {
+    const isAll = this.isAhead && this.notAhead.length === 0 && !this.passesFilter;
+    return isAll && this.whole.root.ahead!.copy(subgraph, this.columnsAhead, into);
+  }
+
+  /** The same for one measure, if it is a number. */
+  measureAhead(subgraph: number, index: number, end: number): number | undefined {
+    const column = this.measuresAhead[index];
+    if (!this.isAhead || column < 0 || this.passesFilter) return undefined;
+    return this.single.root.ahead!.found(this.ends * subgraph + end, column);
   }
 
   /** For a root that stands in for a stored vertex: no path reaches that one either. */
@@ -175,7 +193,7 @@ export class Evaluator {
     const { readers, numbers } = this;
     const { origin, ahead } = this.whole.root;
     const { item } = origin;
-    const left = ahead!.copy(this.columnsAhead, numbers) ? this.notAhead : undefined;
+    const left = ahead!.slot >= 0 && ahead!.copy(ahead!.slot, this.columnsAhead, numbers) ? this.notAhead : undefined;
     for (let k = 0; k < (left ?? readers).length; k++) {
       const i = left ? left[k] : k;
       const reader = readers[i];
@@ -197,7 +215,7 @@ export class Evaluator {
     const ahead = this.single.root.ahead!;
     const { value } = this.measures[index];
     ahead.slot = slot < 0 ? -1 : this.ends * slot + end;
-    return (value.ahead === undefined ? undefined : ahead.found(value.ahead)) ?? value.read(this.moveTo(end));
+    return value.read(this.moveTo(end));
   }
 
   /** Visits what each step of the query's `follow` reaches, path by path. A vertex may come more than once. */
@@ -260,6 +278,12 @@ export class Evaluator {
       });
     visit(binder.wholePath(parsePath(text, place).tree, context, true), []);
   }
+}
+
+function twice(values: Float64Array): Float64Array {
+  const both = new Float64Array(2 * values.length);
+  for (let i = 0; i < both.length; i++) both[i] = values[i >>> 1];
+  return both;
 }
 
 function bindColumn(

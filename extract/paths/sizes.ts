@@ -1,6 +1,5 @@
 /* How much memory tables take once they are loaded whole. */
 import type { Graph } from '../../lib/graph/graph.js';
-import type { Evaluator } from './evaluator.js';
 import type { PathTables } from './tables/path-tables.js';
 import type { RowKind } from './tables/row-kinds.js';
 import { OF_VERTICES, type Values } from './tables/values.js';
@@ -20,16 +19,6 @@ export function bytesPerVertex(tables: PathTables, lanes = tables.lanes.size): n
 export function bytesPerRow(tables: PathTables, { lanes, isKept }: RowKind): number {
   const records = lanes.reduce((sum, { sides }) => sum + sides.length, 0);
   return 2 + RECORD_BYTES * records + (isKept ? ROW_BYTES + valueBytes(tables.valuesOf('edge')) : 0);
-}
-
-/** The most that a row adds to the totals that are made along every lane, for working subgraphs out ahead. */
-export function aheadBytesPerRow({ totals }: Evaluator, kinds: readonly RowKind[]): number {
-  const bytesOf = ({ lanes }: RowKind): number =>
-    totals.reduce(
-      (sum, each) => sum + (lanes.includes(each.lanes) ? each.lanes.sides.length * each.bytesPerRecord : 0),
-      0,
-    );
-  return Math.max(...kinds.map(bytesOf));
 }
 
 /** At most this much, for rows of any kinds. Running totals are left out. */

@@ -7,7 +7,7 @@ import { MB, formatSize } from '../../lib/base/sizes.js';
 import type { Task } from '../../lib/base/task.js';
 import type { Graph } from '../../lib/graph/graph.js';
 import { Evaluator } from '../paths/evaluator.js';
-import { TOTALS_BYTES, aheadBytesPerRow, wholeBytes } from '../paths/sizes.js';
+import { TOTALS_BYTES, wholeBytes } from '../paths/sizes.js';
 import { RowKinds } from '../paths/tables/row-kinds.js';
 import { type PathShape, linkColumn } from '../query/path-query.js';
 import type { Selection } from '../query/query.js';
@@ -19,9 +19,9 @@ export const ROWS_PER_ROOT = 500;
 /** However small the bins are asked to be, tables that grow may take this much. */
 const LEAST_ROOM = 32 * MB;
 const MOST_BOUND = 16;
-/** Making so many bytes of totals takes about as long as working a subgraph out ahead saves. */
-const AHEAD_BYTES_PER_SUBGRAPH = 1500;
-/** Where the totals leave so little room that each row is loaded this often, they do not pay. */
+/** A pass along so many rows takes about as long as working a subgraph out ahead saves. */
+const AHEAD_ROWS_PER_SUBGRAPH = 60;
+/** Where values that are worked out ahead leave so little room that each row is loaded this often, they do not pay. */
 const MOST_RELOADS = 6;
 const LARGE_JOB = 100_000;
 
@@ -68,14 +68,13 @@ export async function planPaths(
   const carried =
     [...own, ...(selection.carried ?? [])].reduce((sum, { bytes }) => sum + bytes, 0) / Math.max(1, count);
   const width = shape.kind === 'pairs' ? 2 : 1;
-  const perSubgraph = isAlone
+  const perRoot = isAlone
     ? Math.ceil(12 + width * (28 + graph.ids.bytes / Math.max(1, graph.size)) + 2 * carried)
     : 0;
   // Each thread has totals of its own for the rows of hubs, which are taken to be a quarter of all.
   const hubBytes = (TOTALS_BYTES / 2 / 4) * Math.min(task.workers, 8);
-  const aheadBytes = aheadBytesPerRow(evaluator, sorter.kinds);
-  const perRow = (looksAhead: boolean): number =>
-    (looksAhead ? aheadBytes : 0) + (looksAhead && evaluator.isAllAhead ? 0 : hubBytes) + (evaluator.hasRings ? 12 : 0);
+  const perRow = hubBytes + (evaluator.hasRings ? 12 : 0);
+  const aheadBytes = evaluator.bytesAhead(Math.min(task.workers, 8));
   const most = Math.min(settings.maxSubgraphs, Math.ceil(count / settings.shares));
   const isMany =
     !isGiven && (count * ROWS_PER_ROOT > graph.rowLimit || (graph.ref.kind === 'file' && !settings.staysOpen));
@@ -99,9 +98,12 @@ export async function planPaths(
   };
 
   let slicer: Awaited<ReturnType<typeof timeSlicer>> | undefined;
-  const isWorthTotals = evaluator.totals.length > 0 && aheadBytes * graph.rowLimit <= AHEAD_BYTES_PER_SUBGRAPH * count;
-  for (const looksAhead of isMany ? [...(isWorthTotals ? [true] : []), false] : []) {
-    const bytes = wholeBytes(tables, graph, sorter.kinds) + perRow(looksAhead) * graph.rowLimit;
+  const isWorthPass = aheadBytes > 0 && graph.rowLimit <= AHEAD_ROWS_PER_SUBGRAPH * most;
+  for (const looksAhead of isMany ? [...(isWorthPass ? [true] : []), false] : []) {
+    // The bins of a program that reads members too are cut elsewhere, so there any one may have every subgraph.
+    const [each, all] = !looksAhead ? [0, 0] : isAlone ? [aheadBytes, 0] : [0, most * aheadBytes];
+    const perSubgraph = perRoot + each;
+    const bytes = wholeBytes(tables, graph, sorter.kinds) + perRow * graph.rowLimit + all;
     if (bytes + (Math.min(most, count / 8) + 1) * perSubgraph <= room) {
       const length = Math.max(1, Math.min(most, Math.floor((room - bytes) / (perSubgraph + 1e-9))));
       return plan(
@@ -113,19 +115,19 @@ export async function planPaths(
     }
     if (!isAlone || !before || count === 0) continue;
     slicer ??= await timeSlicer({ graph, query, tables, sorter, cutoffs: before }, task);
-    const slices = slicer({ subgraphs: most, bytes: room, perSubgraph, perRow: perRow(looksAhead) });
+    const slices = slicer({ subgraphs: most, bytes: room, perSubgraph, perRow });
     if (slices && !(looksAhead && slices.reduce((sum, { rows }) => sum + rows, 0) > MOST_RELOADS * graph.rowLimit))
       return plan('slices', room, slices, looksAhead);
   }
   if (isMany && count > LARGE_JOB) {
-    const needed = formatSize(2 * (wholeBytes(tables, graph, sorter.kinds) + perRow(false) * graph.rowLimit));
+    const needed = formatSize(2 * (wholeBytes(tables, graph, sorter.kinds) + perRow * graph.rowLimit));
     task.warn(
       `The rows that the paths read do not fit in a bin, so they are fetched a few roots at a time, which is many times slower. Shorten the longest window, or raise ${flagOf('memory')}: about ${needed} holds them all.`,
     );
   }
   // A graph in files builds its lists on first use, which only this process can do.
   if (graph.ref.kind === 'file') await graph.array('degree', new Uint32Array(0));
-  const perResult = perSubgraph + 8 * (evaluator.features.length + width * evaluator.measures.length);
+  const perResult = perRoot + 8 * (evaluator.features.length + width * evaluator.measures.length);
   const length = Math.max(1, Math.min(most, Math.floor(room / 4 / perResult)));
   return plan(
     'visited',

@@ -1,20 +1,18 @@
 /*
- * Works out counts, sums, means and counts of different values for many starts at once, a column at a time. Each is a few reads from lanes that are
- * far larger than the processor's cache. One start alone would wait for each read in turn, where these loops overlap them.
+ * Works out counts, sums, means and counts of different values for all the starts of a bin, before its program runs.
+ * Taken in their own order, the starts would each wait for a few reads from lanes that are far larger than the
+ * processor's cache. So they are put in the order of the lanes that they read, and each lane is then read once.
  */
+import { shared } from '../../../lib/base/arrays.js';
+import { timeOrder } from '../../../lib/base/time-order.js';
 import type { Lanes } from '../tables/lanes.js';
-import { entry } from '../tables/path-tables.js';
-import { sumsBetween } from '../totals/exact-sum.js';
-import { type Fill, LaneTotals } from './lane-totals.js';
 import type { OneStep } from '../walk/one-step.js';
-import type { Origin, Scene } from '../walk/scene.js';
+import type { NumberReader, Origin, Scene } from '../walk/scene.js';
+import { TOUCHED } from '../walk/step.js';
+import { LEFT, LanePass } from './lane-pass.js';
+import { type Piles, allocatePiles, dealPiles } from './piles.js';
+import type { Total } from './run-totals.js';
 import type { Series } from './series.js';
-import { SLOTS, Windows } from './windows.js';
-
-/** The result for a start that must be worked out alone. It stays so when it is divided by a count. */
-const LEFT = Infinity;
-
-type Total = 'count' | 'sum' | 'mean' | 'distinct';
 
 /** A path that leads to one vertex, and then takes a window of its lane. Neither depends on the root's attributes. */
 export interface OneLane {
@@ -28,159 +26,206 @@ export interface OneLane {
   keys: { lead: string; series: string };
 }
 
+/** What the threads of a bin share for one group of columns. They make it together. */
+interface GroupData extends Piles {
+  /** By place among the piles, and then by column. */
+  results: Float64Array;
+}
+
+export interface AheadData {
+  groups: GroupData[];
+  /** How many tasks have been taken, and then for each task 1 if it is done. */
+  progress: Int32Array;
+}
+
+/** The starts of a bin, each in a slot. */
+export interface Starts {
+  cutoffs: Float64Array;
+  /** Present if they are vertices. */
+  vertices?: Uint32Array;
+  timeOf: NumberReader;
+  /** Moves the scene and the origin to a start. */
+  show(slot: number): void;
+}
+
 /** The columns that read the same lanes from the same vertex. */
 interface Group {
   path: OneLane;
-  totals: LaneTotals;
-  windows: Windows;
-  /** By slot: 1 if it must be worked out alone. */
-  isLeft: Uint8Array;
-  columns: Column[];
+  pass: LanePass;
+  columns: number[];
 }
 
-interface Column {
-  column: number;
-  /** By slot: the window's first record. */
-  from: Int32Array;
-  /** The places of its totals in an entry. With none, it counts the records. */
-  sum?: number;
-  count?: number;
-  visits?: number;
-}
+/** The results of starts whose slots differ only in so many bits are brought into the cache at once. */
+const NEAR_BITS = 5;
+const PATIENCE_MS = 2000;
 
 export class Ahead {
   /** The start that is being shown, or -1 if it was not worked out here. */
   slot = -1;
-  readonly totals = new Map<Lanes, LaneTotals>();
   private readonly groups: Group[] = [];
-  /** By column and slot. */
-  private readonly results: Float64Array[] = [];
-  private readonly early = new Int32Array(SLOTS);
-  private readonly late = new Int32Array(SLOTS);
-  private readonly cutoffs = new Float64Array(SLOTS);
+  /** By column: its group, and its place there. */
+  private readonly columns: { group: number; at: number }[] = [];
+  private data: GroupData[] = [];
+  private count = 0;
+  private near = -1;
 
   constructor(
     private readonly scene: Scene,
     private readonly origin: Origin,
   ) {}
 
-  get isUsed(): boolean {
-    return this.results.length > 0;
+  /** The number of columns. */
+  get width(): number {
+    return this.columns.length;
+  }
+
+  /** What `allocate` and `work` take. */
+  bytesPerStart(threads: number): number {
+    return this.width === 0 ? 0 : 8 * this.width + 16 * this.groups.length + 16 * threads;
   }
 
   /** Returns the column's number. */
-  add(name: Total, path: OneLane): number {
+  add(total: Total, path: OneLane): number {
+    const { groups } = this;
     const { lanes, series, keys, window } = path;
-    const totals = entry(this.totals, lanes, () => new LaneTotals(lanes));
-    let group = this.groups.find((each) => each.path.keys.lead === keys.lead);
-    if (!group) {
-      group = { path, totals, windows: new Windows(totals), isLeft: new Uint8Array(SLOTS), columns: [] };
-      this.groups.push(group);
-    }
-    const fill: Fill = (into, stretch) => series.fill(into, 0, lanes.items, stretch);
-    group.columns.push({
-      column: this.results.length,
-      from: group.windows.add(window),
-      sum: name === 'sum' || name === 'mean' ? totals.ask(keys.series, fill, 'sum') : undefined,
-      count: series.at && (name === 'count' || name === 'mean') ? totals.ask(keys.series, fill, 'count') : undefined,
-      visits: name === 'distinct' ? totals.ask(keys.series, fill, window) : undefined,
+    let group = groups.findIndex((each) => each.path.keys.lead === keys.lead);
+    if (group < 0) group = groups.push({ path, pass: new LanePass(lanes), columns: [] }) - 1;
+    groups[group].pass.add({ total, window, series, key: keys.series });
+    return this.columns.push({ group, at: groups[group].columns.push(this.width) - 1 }) - 1;
+  }
+
+  /** Uses the memory of an earlier bin again, if that is enough. */
+  allocate(starts: number, earlier?: AheadData): AheadData {
+    const groups = this.groups.map(({ columns }, g): GroupData => {
+      const { results } = earlier?.groups[g] ?? {};
+      const length = starts * columns.length;
+      return {
+        ...allocatePiles(starts, earlier?.groups[g]),
+        results: results && results.length >= length ? results : shared(Float64Array, length),
+      };
     });
-    return this.results.push(new Float64Array(SLOTS)) - 1;
+    const tasks = groups.reduce((sum, { firsts }) => sum + firsts.length, 0);
+    return { groups, progress: shared(Int32Array, 1 + tasks) };
+  }
+
+  /** Does the tasks that no thread has taken, and waits for the others. Each group is dealt, and then each pile answered. */
+  work({ groups: data, progress }: AheadData, starts: Starts): void {
+    const { groups } = this;
+    const { cutoffs } = starts;
+    const tasks = progress.length - 1;
+    let dealing: { keys: Uint32Array; order?: Uint32Array } | undefined;
+    const run = (task: number): void => {
+      const g = task < groups.length ? task : task % groups.length;
+      const { path, pass } = groups[g];
+      if (task === g) {
+        dealing ??= { keys: new Uint32Array(cutoffs.length), order: timeOrder(cutoffs) };
+        this.findLanes(path, starts, dealing.keys);
+        dealPiles(data[g], dealing.keys, path.lanes.end.length + 2, cutoffs, dealing.order);
+      } else {
+        finish(g);
+        this.showNone();
+        pass.answerPile(data[g], Math.floor(task / groups.length) - 1);
+      }
+      Atomics.store(progress, 1 + task, 1);
+      Atomics.notify(progress, 1 + task);
+    };
+    // The thread that took a task may have died. Two that do one task write the same bytes.
+    const finish = (task: number): void => {
+      if (Atomics.wait(progress, 1 + task, 0, PATIENCE_MS) === 'timed-out') run(task);
+    };
+    for (let task; (task = Atomics.add(progress, 0, 1)) < tasks;) run(task);
+    for (let task = 0; task < tasks; task++) finish(task);
+    for (const { pass } of groups) pass.release();
+    this.data = data;
+    this.count = cutoffs.length;
   }
 
   /** A column's value for the start that is being shown. */
   value(column: number, alone: (item: number) => number): number {
-    const value = this.slot < 0 ? LEFT : this.results[column][this.slot];
+    const value = this.slot < 0 ? LEFT : this.resultOf(this.slot, column);
     return value === LEFT ? alone(this.origin.item) : value;
   }
 
-  /** The same if it is there, and is a number. */
-  found(column: number): number | undefined {
-    const value = this.slot < 0 ? LEFT : this.results[column][this.slot];
+  /** The same for any slot, if it is there and is a number. */
+  found(slot: number, column: number): number | undefined {
+    const value = this.resultOf(slot, column);
     return value === LEFT || value !== value ? undefined : value;
   }
 
-  /** The same for several columns, with -1 for none. Says whether all were worked out. */
-  copy(columns: Int32Array, into: Float64Array): boolean {
-    const { results, slot } = this;
-    if (slot < 0) return false;
-    for (let i = 0; i < columns.length; i++) {
-      if (columns[i] < 0) continue;
-      into[i] = results[columns[i]][slot];
-      if (into[i] === LEFT) return false;
+  /** Copies a slot's results. `targets` has each column's place in `into`, or -1. Says whether all were worked out. */
+  copy(slot: number, targets: Int32Array, into: Float64Array): boolean {
+    const { groups, data } = this;
+    if (slot >>> NEAR_BITS !== this.near) this.touch(slot);
+    for (let g = 0; g < groups.length; g++) {
+      const { columns } = groups[g];
+      const { results, places } = data[g];
+      const first = places[slot] * columns.length;
+      for (let at = 0; at < columns.length; at++) {
+        const value = results[first + at];
+        const target = targets[columns[at]];
+        if (value === LEFT) return false;
+        if (target >= 0) into[target] = value;
+      }
     }
     return true;
   }
 
-  /** Takes the start that is being shown. */
-  note(slot: number): void {
-    const { groups } = this;
-    const { cutoff, exempts } = this.scene;
-    const { item, self, selfTime } = this.origin;
-    this.cutoffs[slot] = cutoff;
-    for (let k = 0; k < groups.length; k++) {
-      const { path, windows, isLeft } = groups[k];
-      let vertex = item;
-      for (let i = 0; i < path.lead.length && vertex >= 0; i++) {
-        const step = path.lead[i];
-        vertex = step.link && !step.filter ? step.link.targets[vertex] - 1 : step.one(vertex);
-        if (vertex === self) vertex = -1;
+  private resultOf(slot: number, column: number): number {
+    const { group, at } = this.columns[column];
+    const { results, places } = this.data[group];
+    if (slot >>> NEAR_BITS !== this.near) this.touch(slot);
+    return results[places[slot] * this.groups[group].columns.length + at];
+  }
+
+  private touch(slot: number): void {
+    this.near = slot >>> NEAR_BITS;
+    const end = Math.min(this.count, (this.near + 1) << NEAR_BITS);
+    let touched = 0;
+    for (let g = 0; g < this.data.length; g++) {
+      const { results, places } = this.data[g];
+      const { length } = this.groups[g].columns;
+      for (let i = slot; i < end; i++) touched += results[(places[i] + 1) * length - 1];
+    }
+    TOUCHED[0] = touched;
+  }
+
+  /** The roots pass any filter, but the totals are for all of them. */
+  private showNone(): void {
+    this.scene.source = this.scene.target = -1;
+    this.scene.exempts = false;
+  }
+
+  /** Gives each slot its key, as `LanePass` reads them. */
+  private findLanes({ lead, lanes, mayReturn }: OneLane, starts: Starts, keys: Uint32Array): void {
+    const { origin } = this;
+    const { vertices, cutoffs, timeOf } = starts;
+    if (vertices && lead.every(({ link, filter }) => link && !filter)) {
+      keysOf(vertices, keys);
+      for (const { link } of lead) followLink(link!.targets, vertices, keys);
+    } else {
+      for (let slot = 0; slot < keys.length; slot++) {
+        starts.show(slot);
+        let vertex = origin.item;
+        for (let i = 0; i < lead.length && vertex >= 0; i++) {
+          vertex = lead[i].one(vertex);
+          if (vertex === origin.self) vertex = -1;
+        }
+        keys[slot] = vertex + 1;
       }
-      windows.vertices[slot] = vertex;
-      isLeft[slot] = Number(exempts || (path.mayReturn && selfTime < cutoff));
     }
-  }
-
-  /** For the first so many slots, once each has been noted. */
-  work(count: number): void {
-    const { scene } = this;
-    // The roots pass any filter, but the totals are for all of them.
-    scene.source = scene.target = -1;
-    scene.exempts = false;
-    for (const totals of this.totals.values()) totals.help();
-    for (const totals of this.totals.values()) totals.finish();
-    for (const group of this.groups) {
-      const { windows, isLeft } = group;
-      windows.find(this.cutoffs, count);
-      const hasLeft = isLeft.subarray(0, count).includes(1);
-      for (const each of group.columns) {
-        this.fill(group, each, count);
-        const missesAlways = windows.hasAnyAlways && each.from !== windows.first;
-        for (let i = 0; i < count && (hasLeft || missesAlways); i++)
-          if (isLeft[i] === 1 || (missesAlways && windows.hasAlways(i))) this.results[each.column][i] = LEFT;
-      }
-    }
-  }
-
-  /** Finds where each slot's totals are, at its window's start and at its end. */
-  private locate({ windows, totals: { stride } }: Group, from: Int32Array, count: number): void {
-    const { early, late } = this;
-    const { first } = windows;
-    const to = windows.bounds[0];
-    for (let i = 0; i < count; i++) {
-      early[i] = stride * entryOf(from[i], first[i]);
-      late[i] = stride * entryOf(to[i], first[i]);
-    }
-  }
-
-  private fill(group: Group, { column, from, sum, count: counted, visits }: Column, count: number): void {
-    const { early, late } = this;
-    const { entries, words } = group.totals;
-    const results = this.results[column];
-    const to = group.windows.bounds[0];
-    if (sum || counted || visits) this.locate(group, from, count);
-    else for (let i = 0; i < count; i++) results[i] = to[i] - from[i];
-    if (visits)
-      for (let i = 0; i < count; i++) results[i] = words[2 * (late[i] + visits)] - words[2 * (early[i] + visits) + 1];
-    if (sum) sumsBetween(entries.subarray(sum), early, late, results, count);
-    for (let i = 0; counted && i < count; i++) {
-      const present = entries[late[i] + counted] - entries[early[i] + counted];
-      results[i] = sum ? results[i] / present : present;
-    }
+    for (let slot = 0; mayReturn && vertices && slot < keys.length; slot++)
+      if (timeOf(vertices[slot]) < cutoffs[slot]) keys[slot] = lanes.end.length + 1;
   }
 }
 
-/** The entry of the totals for a lane's records before this one. */
-function entryOf(record: number, first: number): number {
-  return record & ((first - record) >> 31);
+function keysOf(vertices: Uint32Array, keys: Uint32Array): void {
+  for (let slot = 0; slot < keys.length; slot++) keys[slot] = vertices[slot] + 1;
+}
+
+/** No link leads back to the start. */
+function followLink(targets: Uint32Array, starts: Uint32Array, keys: Uint32Array): void {
+  for (let slot = 0; slot < keys.length; slot++) {
+    const key = keys[slot] === 0 ? 0 : targets[keys[slot] - 1];
+    keys[slot] = key === starts[slot] + 1 ? 0 : key;
+  }
 }

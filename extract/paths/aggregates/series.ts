@@ -29,7 +29,27 @@ export class Series {
     if (direct) {
       const { shift } = direct;
       const { numbers } = direct.values;
-      for (let i = from; i < to; i++) into[offset + i] = numbers[items[i] >>> shift];
+      let i = from;
+      // Eight are read at once, so that cache misses overlap.
+      for (; i + 8 <= to; i += 8) {
+        const a = numbers[items[i] >>> shift];
+        const b = numbers[items[i + 1] >>> shift];
+        const c = numbers[items[i + 2] >>> shift];
+        const d = numbers[items[i + 3] >>> shift];
+        const e = numbers[items[i + 4] >>> shift];
+        const f = numbers[items[i + 5] >>> shift];
+        const g = numbers[items[i + 6] >>> shift];
+        const h = numbers[items[i + 7] >>> shift];
+        into[offset + i] = a;
+        into[offset + i + 1] = b;
+        into[offset + i + 2] = c;
+        into[offset + i + 3] = d;
+        into[offset + i + 4] = e;
+        into[offset + i + 5] = f;
+        into[offset + i + 6] = g;
+        into[offset + i + 7] = h;
+      }
+      for (; i < to; i++) into[offset + i] = numbers[items[i] >>> shift];
     } else {
       for (let i = from; i < to; i++) into[offset + i] = at && i !== hole ? at(items[i]) : 0;
     }

@@ -83,37 +83,31 @@ export class ExactSum {
   }
 }
 
-/** Writes the two doubles of a running sum after each value, from `at` on, `stride` apart. They are NaN once two do not hold it. */
-export function recordSums(
-  values: Float64Array,
-  length: number,
-  pairs: Float64Array,
-  at: number,
-  stride: number,
-): void {
+/** Writes the two doubles of a running sum after each value, from the second pair on. They are NaN once two do not hold it. */
+export function recordSums(values: Float64Array, length: number, pairs: Float64Array): void {
   for (let i = 0, high = 0, low = 0; i < length; i++) {
     const x = values[i] === values[i] ? values[i] : 0;
     const error = errorOf(high, x);
     high = errorOf(low, error) === 0 ? high + x : NaN;
     low += error;
-    pairs[at + stride * i] = high;
-    pairs[at + stride * i + 1] = low;
+    pairs[2 * i + 2] = high;
+    pairs[2 * i + 3] = low;
   }
 }
 
 /** Writes the nearest double to each of some differences of two such pairs, or Infinity if that takes more work than this. */
 export function sumsBetween(
   pairs: Float64Array,
-  from: Int32Array,
-  to: Int32Array,
-  into: Float64Array,
+  early: Int32Array,
+  late: Int32Array,
   count: number,
+  into: Float64Array,
 ): void {
   for (let i = 0; i < count; i++) {
-    const high = pairs[to[i]];
-    const highBefore = -pairs[from[i]];
-    const low = pairs[to[i] + 1];
-    const lowBefore = -pairs[from[i] + 1];
+    const high = pairs[2 * late[i]];
+    const highBefore = -pairs[2 * early[i]];
+    const low = pairs[2 * late[i] + 1];
+    const lowBefore = -pairs[2 * early[i] + 1];
     const error = errorOf(high, highBefore);
     const isExact = errorOf(low, lowBefore) === 0 && errorOf(low + lowBefore, error) === 0;
     into[i] = isExact ? high + highBefore + (low + lowBefore + error) : Infinity;
