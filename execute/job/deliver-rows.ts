@@ -14,7 +14,7 @@ import { RowFlow } from '../results/row-flow.js';
 const STREAM: Encoding = { format: 'arrow-stream' };
 
 export interface Computed<Stats> {
-  /** Empty if the rows went to a stream's flow. */
+  /** Empty if the rows were written from a flow that did not keep them. */
   results: Results;
   stats: Stats;
   /** Called after the rows are written, or before they are iterated over. */
@@ -55,6 +55,7 @@ export async function writeRows<Stats>(job: Delivery<Stats>, destination: Destin
       // Rows are written early only where they can be taken back.
       const { flow, computed } = restart ? running.start(false) : { flow: undefined, computed: job.compute(task) };
       const isWritten = flow && (await writeEarly(flow, write, encoding, task));
+      flow?.judge(isWritten === true);
       const { results } = await computed;
       if (!isWritten) restart?.();
       await task.phase('write', () => (isWritten ? undefined : writeResults(results, write, encoding, task)));
@@ -132,6 +133,7 @@ class RunningJob<Stats> {
     this.job.options.signal?.removeEventListener('abort', this.forward);
     if (started && !started.flow.hasEnded)
       this.stopper.abort(new RunError('The run was stopped.', { code: 'stopped' }));
+    started?.flow.judge(true);
     await started?.ended;
     started?.flow.close();
     this.task.close();

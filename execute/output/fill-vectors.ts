@@ -1,3 +1,4 @@
+import { plainDate } from '../../lib/read/attributes/parse-date.js';
 import type { Field, Vector } from '../../lib/write/vector.js';
 import { type Cell, DATE, MISSING, NUMBER, NUMBER_LIST, TEXT_LIST } from '../results/cell.js';
 import { NO_TEXT, NumberList, SHORTS } from '../results/list-cell.js';
@@ -97,7 +98,7 @@ function addCell(tag: number, cell: CellCursor, vector: Vector): void {
   if (type === 'text' && tag !== NUMBER_LIST && tag !== TEXT_LIST)
     return vector.addText(cell.bytes, cell.from, cell.to);
   if (tag === NUMBER) return vector.addNumber(cell.number());
-  if (tag === DATE) return vector.addNumber(Date.parse(cell.text()));
+  if (tag === DATE) return vector.addNumber(plainDate(cell.bytes, cell.from, cell.to) || Date.parse(cell.text()));
   if (tag === TEXT_LIST && items?.type === 'text') addTexts(cell, items);
   else if (!(tag === NUMBER_LIST && items && addNumbers(new NumberList(cell.view, cell.from, cell.to), items)))
     return addValue(cell.value(), vector);

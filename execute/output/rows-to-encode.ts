@@ -62,7 +62,7 @@ export async function flowingRows(
     evidence,
     largest: flow.largestChunk,
     most: Infinity,
-    backlog: () => (!head.hasRoom ? 0 : flow.isStream ? flow.bytes : flow.unread),
+    backlog: () => (!head.hasRoom ? 0 : flow.keepsRows ? flow.unread : flow.bytes),
   };
 }
 

@@ -1,7 +1,8 @@
 /*
  * The rows of a running job, on their way to a writer. A runner adds batches, and the writer takes them.
  * The flow of a stream keeps nothing, and holds the runner back while the writer is behind. The flow of a file keeps
- * every row, since the file may have to be started again, and never holds the runner back.
+ * every row, since the file may have to be started again, and never holds the runner back. Rows that cost less to compute
+ * again than to keep are the exception: they flow as a stream's do.
  */
 import { MB } from '../../lib/base/sizes.js';
 import type { Task } from '../../lib/base/task.js';
@@ -32,6 +33,8 @@ export interface FlowHead {
   bounds: readonly number[];
   /** Whether the job leaves memory for threads that format. */
   hasRoom: boolean;
+  /** Whether the job can give its rows a second time, for about what it costs to keep them. */
+  isRepeatable: boolean;
 }
 
 /** A chunk that waits, in memory or as a part of the spool. */
@@ -53,6 +56,7 @@ export class RowFlow {
   largestChunk = 0;
   /** Settles when the job has a plan, or with nothing if it ends and has not used this flow. */
   readonly head: Promise<FlowHead | undefined>;
+  keepsRows = false;
 
   private readonly queue: Waiting[] = [];
   private first = 0;
@@ -63,6 +67,8 @@ export class RowFlow {
   private releases = 0;
   private ended?: { error?: unknown };
   private settleHead!: (head?: FlowHead) => void;
+  private readonly verdict: Promise<boolean>;
+  private settleVerdict!: (isWritten: boolean) => void;
   private wakeWriter?: () => void;
   private room?: { wait: Promise<void>; give(): void };
 
@@ -71,10 +77,12 @@ export class RowFlow {
     readonly isStream: boolean,
   ) {
     this.head = new Promise((resolve) => (this.settleHead = resolve));
+    this.verdict = new Promise((resolve) => (this.settleVerdict = resolve));
   }
 
   start(head: FlowHead): void {
     for (const column of head.columns) this.keys.add(column);
+    this.keepsRows = !this.isStream && !head.isRepeatable;
     this.settleHead(head);
   }
 
@@ -83,9 +91,9 @@ export class RowFlow {
     for (const failure of failures) this.failures.push(failure);
     if (chunk.rows === 0 || this.ended) return undefined;
     const size = chunk.bytes.length;
-    const staysInMemory = this.isStream ? this.releases === 0 || this.unread < MOST_UNREAD : this.unread < MOST_HELD;
+    const staysInMemory = this.unread < this.mostUnread || (!this.keepsRows && this.releases === 0);
     this.queue.push({ bin, size, place: staysInMemory ? chunk.bytes : this.spooled });
-    if (!staysInMemory || !this.isStream) {
+    if (!staysInMemory || this.keepsRows) {
       this.openSpool().add(0, chunk);
       this.spooled++;
     }
@@ -110,9 +118,22 @@ export class RowFlow {
     return () => void this.releases--;
   }
 
-  /** Once the runner is done: a result file with the failures, and with the rows unless they were for a stream. */
+  /** The writer of a file says whether it has written every row, or needs them again. */
+  judge(isWritten: boolean): void {
+    this.settleVerdict(isWritten);
+    if (!isWritten && !this.keepsRows) this.end();
+  }
+
+  /** Once the runner is done: whether it must give the rows again, and not to this flow. */
+  async needsRowsAgain(): Promise<boolean> {
+    if (this.isStream || this.keepsRows) return false;
+    this.end();
+    return !(await this.verdict);
+  }
+
+  /** Once the runner is done: a result file with the failures, and with the rows if it keeps them. */
   conclude(): ScratchFile {
-    const file = this.isStream ? new ResultFileWriter(new ScratchFile(this.task, 'failures')) : this.openSpool();
+    const file = this.keepsRows ? this.openSpool() : new ResultFileWriter(new ScratchFile(this.task, 'failures'));
     file.publish({ failures: this.failures });
     return file.place as ScratchFile;
   }
@@ -164,8 +185,12 @@ export class RowFlow {
     return this.ended !== undefined;
   }
 
+  private get mostUnread(): number {
+    return this.isStream ? MOST_UNREAD : MOST_HELD;
+  }
+
   private get isFull(): boolean {
-    return this.isStream && this.releases === 0 && !this.ended && this.unread > MOST_UNREAD;
+    return !this.keepsRows && this.releases === 0 && !this.ended && this.unread > this.mostUnread;
   }
 
   private wakeRunner(): void {

@@ -111,14 +111,21 @@ class SubgraphRun {
     const flow =
       offered?.isStream || (hasRoom && bins.length === 1 && choice.runner !== 'calling-thread') ? offered : undefined;
     const { indexes, bounds } = flow ? inOrderOfRows(file, bins.length) : { indexes: [...bins.keys()], bounds: [] };
-    flow?.start({ columns, types: { ...carried, ...program.definition.types, ...features }, bounds, hasRoom });
-    const work: Work = { program: this.settings, graph: graph.ref, plan: file, bins, indexes, overhead, flow };
-    const { files, outcomes } = await task.phase('execute', () => this.runnerFor(choice, graph).run(work, task));
-    const results = await Results.open(flow ? [flow.conclude()] : files, columns, task);
+    const types = { ...carried, ...program.definition.types, ...features };
+    const isRepeatable = program.origin === 'built-in' && plan.shape.paths?.isAlone === true;
+    flow?.start({ columns, types, bounds, hasRoom, isRepeatable });
+    const work: Work = { program: this.settings, graph: graph.ref, plan: file, bins, indexes, overhead };
+    const runner = this.runnerFor(choice, graph);
+    const { files, outcomes } = await task.phase('execute', async () => {
+      const run = await runner.run({ ...work, flow }, task);
+      if (!flow) return run;
+      return (await flow.needsRowsAgain()) ? runner.run(work, task) : { ...run, files: [flow.conclude()] };
+    });
+    const results = await Results.open(files, columns, task);
     return {
       results,
       plan,
-      stats: { ...binStats(plan, outcomes, plannerBlocks), ...(flow && { rows: flow.rowCount }) },
+      stats: { ...binStats(plan, outcomes, plannerBlocks), ...(flow && { rows: Math.max(results.rowCount, flow.rowCount) }) },
     };
   }
 

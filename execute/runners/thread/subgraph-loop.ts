@@ -18,6 +18,7 @@ export interface LoopHost {
 /** The one loop that runs a program over a bin's subgraphs and encodes their rows, on whatever thread. */
 export class SubgraphLoop {
   private readonly encoder: ChunkEncoder;
+  private readonly chunkBytes: number;
 
   constructor(
     private readonly runner: SubgraphRunner,
@@ -26,17 +27,19 @@ export class SubgraphLoop {
     thread: number,
   ) {
     this.encoder = new ChunkEncoder(leadColumns(bin.shape));
+    // Each chunk costs a message and a list of keys. A bin of very many subgraphs has the memory for larger ones.
+    this.chunkBytes = CHUNK_BYTES * Math.min(8, Math.ceil(bin.subgraphCount / 2 ** 17));
     runner.attach(bin, thread);
   }
 
   get isFull(): boolean {
-    return this.encoder.used >= CHUNK_BYTES;
+    return this.encoder.used >= this.chunkBytes;
   }
 
   /** Runs subgraphs until the chunk is full, the host is due, or the program returns a promise. Gives the next to run. */
   run(subgraph: number, end: number): number | Promise<number> {
     const { runner, host, encoder } = this;
-    for (; subgraph < end && encoder.used < CHUNK_BYTES; subgraph++) {
+    for (; subgraph < end && encoder.used < this.chunkBytes; subgraph++) {
       if (!host.enter(subgraph)) continue;
       encoder.mark();
       try {
