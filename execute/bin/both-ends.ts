@@ -1,11 +1,13 @@
 /* Runs a program for roots on each end of a pair, and puts its two rows side by side. */
 import { ENDS } from '../../extract/query/ends.js';
 import type { Output } from '../program/define-program.js';
+import { onlyRow } from '../program/only-row.js';
 import type { Cell, Row } from '../results/cell.js';
-import { plainRow } from '../results/number-row.js';
 import { isTuples, tuples } from '../results/tuples.js';
 
 const MOST_KEPT = 2 ** 15;
+const REFUSAL =
+  'This program gives several rows for a root, so it cannot be run on the ends of pairs or events. Run it on roots.';
 
 export interface EndRunner {
   /** Shows one end of the present pair. Gives a number that is the same only where its subgraph is, if there is one. */
@@ -56,16 +58,9 @@ export class BothEnds {
 
 /** The one row of an output. Its cells may be arrays that the next run will fill again. */
 function copyOf(output: unknown): Row | undefined {
-  if (output === undefined || output === null) return undefined;
-  if (typeof output !== 'object') throw new TypeError(`run() must return a row, but it gave a ${typeof output}.`);
-  if (Symbol.iterator in output) {
-    const [first, second] = output as Iterable<unknown>;
-    if (second === undefined) return copyOf(first);
-    throw new TypeError(
-      'It gives several rows for a root, so it cannot be run on the ends of a pair. Run it on roots.',
-    );
-  }
-  const row = { ...plainRow(output as Row) };
+  const own = onlyRow(output, REFUSAL);
+  if (!own) return undefined;
+  const row = { ...own };
   for (const column in row) row[column] = copyCell(row[column]);
   return row;
 }

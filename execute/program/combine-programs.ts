@@ -1,7 +1,7 @@
 /* Several programs as one, which looks at each subgraph once and gives their cells side by side. */
 import type { Cell, Row } from '../results/cell.js';
-import { plainRow } from '../results/number-row.js';
 import { type Context, type Output, type Program, RESTART_RANDOM } from './define-program.js';
+import { onlyRow } from './only-row.js';
 import { type Params, resolveParams } from './params.js';
 import type { Subgraph } from './subgraph.js';
 
@@ -36,11 +36,13 @@ export function combinePrograms(parts: readonly Part[]): Program {
 
 class PartRunner {
   private readonly keys: Map<string, string>;
+  private readonly refusal: string;
   private outer?: Context;
   private inner?: Context;
 
   constructor(private readonly part: Part) {
     this.keys = new Map(part.keys);
+    this.refusal = severalRows(part.name);
   }
 
   run(g: Subgraph, context: Restartable): Output | Promise<Output> {
@@ -51,7 +53,7 @@ class PartRunner {
 
   /** Adds the part's cells to `row`, or to a copy of `blank` if there is no row yet. */
   add(output: Output, row: Row | undefined, blank: Row): Row | undefined {
-    const own = this.oneRow(output);
+    const own = onlyRow(output, this.refusal);
     if (!own) return row;
     row ??= { ...blank };
     for (const column in own) row[this.keys.get(column) ?? this.keyFor(column)] = own[column] as Cell;
@@ -62,16 +64,6 @@ class PartRunner {
     const key = `${this.part.name}.${column}`;
     this.keys.set(column, key);
     return key;
-  }
-
-  private oneRow(output: unknown): Row | undefined {
-    if (output === undefined || output === null) return undefined;
-    const { name } = this.part;
-    if (typeof output !== 'object') throw new TypeError(`${name} must return a row, but it gave a ${typeof output}.`);
-    if (!(Symbol.iterator in output)) return plainRow(output as Row);
-    const [first, second] = output as Iterable<unknown>;
-    if (second !== undefined) throw new TypeError(severalRows(name));
-    return this.oneRow(first);
   }
 
   /** The subgraph's context, with the part's own parameters and setup. */

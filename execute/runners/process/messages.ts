@@ -112,5 +112,6 @@ export type FromThread =
   | { type: 'helped'; blocksRead: number; error?: SentError }
   | { type: 'chunk'; batch: number; chunk: Chunk; from: number; to: number }
   | { type: 'failure'; subgraph: number; message: string }
+  | { type: 'refusal'; error: SentError }
   | { type: 'no-room'; subgraph: number }
   | { type: 'idle' };

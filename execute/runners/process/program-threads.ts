@@ -233,6 +233,7 @@ export class ProgramThreads {
       return message.error ? helper?.reject(receiveError(message.error)) : helper?.resolve(message.blocksRead);
     }
     if (!current) return;
+    if (message.type === 'refusal') throw receiveError(message.error);
     if (message.type === 'chunk') {
       this.takeRows(thread, message, current);
     } else if (message.type === 'failure') {

@@ -10,6 +10,7 @@ import { useKernelModule } from '../../kernel/kernel.js';
 import type { Output, Program } from '../../program/define-program.js';
 import { importProgram } from '../../program/import-program.js';
 import { describeThrown } from '../../program/locate-error.js';
+import { refusesJob } from '../../program/only-row.js';
 import { resolveParams } from '../../program/params.js';
 import type { Chunk } from '../../results/chunk-encoder.js';
 import { type LoopHost, SubgraphLoop } from '../thread/subgraph-loop.js';
@@ -128,6 +129,10 @@ class WatchedHost implements LoopHost {
   }
 
   fail(subgraph: number, error: unknown): void {
+    if (refusesJob(error)) {
+      post({ type: 'refusal', error: sendError(error) });
+      halt();
+    }
     post({ type: 'failure', subgraph, message: describeThrown(error, settings.bundlePath) });
     if (settings.onError === 'stop') halt();
   }

@@ -14,6 +14,7 @@ import { programFailure } from '../../program/blame.js';
 import type { Output, Program } from '../../program/define-program.js';
 import type { LoadedProgram } from '../../program/load-program.js';
 import { describeThrown } from '../../program/locate-error.js';
+import { refusesJob } from '../../program/only-row.js';
 import { withStdoutOnStderr } from '../../program/program-output.js';
 import { ResultFileWriter, type ResultSummary } from '../../results/result-file.js';
 import { type LoopHost, SubgraphLoop } from './subgraph-loop.js';
@@ -148,6 +149,7 @@ class SliceHost implements LoopHost {
   }
 
   fail(subgraph: number, cause: unknown): void {
+    if (refusesJob(cause)) throw cause;
     const { bin, program } = this;
     const words = new Uint32Array(bin.memory.buffer);
     const [id, message] = [subgraphId(bin, subgraph, words), describeThrown(cause, program.bundlePath)];

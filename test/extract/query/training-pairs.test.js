@@ -70,7 +70,10 @@ test('what would give a held-out edge away, or means nothing, is refused', async
   ]) {
     await t.throwsAsync(rowsOf(program, graph, options), { message }, program);
   }
-  await t.throwsAsync(rowsOf('suggest', edgeFile('a-b b-c b-d'), { pairs: [['a', 'b']] }), { message: /several rows/ });
+  for (const inProcess of [true, false]) {
+    const job = rowsOf('suggest', edgeFile('a-b b-c b-d'), { pairs: [['a', 'b']], onError: 'skip', inProcess });
+    await t.throwsAsync(job, { name: 'InputError', message: /several rows.*Run it on roots\.$/ });
+  }
 });
 
 test('negatives have the types of the edges that pass, as often as those do', async (t) => {
