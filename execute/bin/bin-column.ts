@@ -4,7 +4,7 @@ import type { ColumnSource } from '../../lib/columns/paged-column.js';
 import { TYPE_ATTRIBUTE } from '../../lib/graph/ontology.js';
 import { ALWAYS, type RowType, TIME_ATTRIBUTE, UNTIL_ATTRIBUTE } from '../../lib/graph/schema.js';
 import type { Arena } from '../kernel/arena.js';
-import { notLoaded } from '../program/not-loaded.js';
+import { loadedName } from '../program/not-loaded.js';
 
 /** A column in a bin, cut into pieces of `2 ** shift` values. */
 export interface ColumnPlace {
@@ -125,9 +125,9 @@ export class NamedColumns {
     places: ColumnPlace[],
   ) {
     this.columns = new Map(places.map((place) => [place.name, new BinColumn(buffer, place)]));
+    this.names = Object.freeze([...this.columns.keys()]);
     for (const column of this.columns.values())
       column.twins = column.place.twins?.map((name) => this.require(name)) ?? [];
-    this.names = Object.freeze([...this.columns.keys()]);
   }
 
   find(name: string): BinColumn | undefined {
@@ -135,17 +135,12 @@ export class NamedColumns {
   }
 
   require(name: string): BinColumn {
-    return this.columns.get(name) ?? this.findAlike(name);
+    return this.columns.get(name) ?? this.addSpelling(name);
   }
 
-  /** The only column whose name differs in letter case alone, as in queries. It is entered under this spelling too. */
-  private findAlike(name: string): BinColumn {
-    const alike = this.names.filter((other) => other.toLowerCase() === String(name).toLowerCase());
-    const column = alike.length === 1 && this.columns.get(alike[0]);
-    if (column) {
-      this.columns.set(name, column);
-      return column;
-    }
-    throw notLoaded(this.kind, name, this.names);
+  private addSpelling(name: string): BinColumn {
+    const column = this.columns.get(loadedName(this.kind, name, this.names))!;
+    this.columns.set(name, column);
+    return column;
   }
 }

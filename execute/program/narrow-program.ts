@@ -1,6 +1,6 @@
 /* Programs that share a bin share its attributes. This hides from one of them those that only the others asked for. */
-import { notLoaded } from './not-loaded.js';
 import type { Program } from './define-program.js';
+import { loadedName, spelledIn } from './not-loaded.js';
 import type { EdgeRows, Subgraph } from './subgraph.js';
 
 /** The names of the attributes that a program would be given if it ran alone. */
@@ -75,15 +75,6 @@ class Names {
   }
 
   require(name: string): string {
-    const found = spelledIn(this.names, String(name));
-    if (found === undefined) throw notLoaded(this.kind, name, this.names);
-    return found;
+    return loadedName(this.kind, name, this.names);
   }
-}
-
-/** The name itself, or else the only one that differs from it in letter case alone, as in queries. */
-function spelledIn(names: readonly string[], name: string): string | undefined {
-  if (names.includes(name)) return name;
-  const alike = names.filter((other) => other.normalize().toLowerCase() === name.normalize().toLowerCase());
-  return alike.length === 1 ? alike[0] : undefined;
 }
