@@ -5,6 +5,8 @@
  * half lists of a subgraph's members hold each of its edges once, and none of them is long. A row is
  *   two sizes in bytes | the address of its upper list | packed words | plain entries of the half list
  * An upper list is a size in bytes and the entries of the other neighbors. Only a vertex that hops go through has one.
+ * In a directed bin, its arcs that lead only out come first and those that lead only in come last, so that a hop in one
+ * direction does not read a hub's arcs in the other.
  * A packed word is a 4-byte offset into the marks and a 64-bit mask, used where it stands for three entries or more.
  * Marks and masks have one bit for each vertex, or two (out, in) in a directed bin.
  *
@@ -16,6 +18,8 @@ export const HEADER: usize = 12;
 export const WORD: usize = 12;
 /** In bytes of a list of vertices. */
 export const AHEAD: usize = 128;
+export const OUT: u32 = 1;
+export const IN: u32 = 2;
 export const NONE: u32 = 0xffffffff;
 export const EVEN: u64 = 0x5555555555555555;
 
@@ -151,11 +155,7 @@ export function packRow(v: u32, inner: bool, row: usize, length: u32): u32 {
     store<u64>(marks + wordOf(get(members, i) >> 2, wide), 0);
   }
   store<u32>(row, inner ? <u32>at : 0, 8);
-  if (inner) {
-    store<u32>(at, upperCount << 2);
-    at += 4;
-    for (let i: u32 = 0; i < upperCount; i++, at += 4) store<u32>(at, get(ordered, i));
-  }
+  if (inner) at += writeUpper(at, upperCount);
   set(rows, v, <u32>row);
   return <u32>(at - row);
 }
@@ -165,12 +165,34 @@ export function packUpper(v: u32, list: usize, length: u32): u32 {
   let kept: u32 = 0;
   for (let i: u32 = 0; i < length; i++) {
     const entry = get(list + 4, i);
-    set(list + 4, kept, entry);
+    set(ordered, kept, entry);
     kept += u32(i32(entry) >> 2 > i32(v));
   }
-  store<u32>(list, kept << 2);
   store<u32>(<usize>get(rows, v), <u32>list, 8);
-  return 4 + (kept << 2);
+  return writeUpper(list, kept);
+}
+
+/** Makes an upper list of the first entries in `ordered`, and returns its size. */
+function writeUpper(list: usize, count: u32): u32 {
+  store<u32>(list, count << 2);
+  const entries = list + 4;
+  if (!directed) {
+    for (let i: u32 = 0; i < count; i++) set(entries, i, get(ordered, i));
+    return 4 + (count << 2);
+  }
+  let nextOut: u32 = 0;
+  let nextBoth: u32 = 0;
+  let nextIn = count;
+  for (let i: u32 = 0; i < count; i++) nextBoth += u32((get(ordered, i) & 3) == OUT);
+  for (let i: u32 = 0; i < count; i++) {
+    const entry = get(ordered, i);
+    const way = entry & 3;
+    nextIn -= u32(way == IN);
+    set(entries, select<u32>(nextOut, select<u32>(nextIn, nextBoth, way == IN), way == OUT), entry);
+    nextOut += u32(way == OUT);
+    nextBoth += u32(way == 3);
+  }
+  return 4 + (count << 2);
 }
 
 export function clearMembers(): void {

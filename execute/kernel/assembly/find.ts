@@ -5,7 +5,9 @@
 import {
   EVEN,
   HEADER,
+  IN,
   NONE,
+  OUT,
   WORD,
   addMember,
   clearMembers,
@@ -110,7 +112,13 @@ function addRow(v: u32, count: u32, wide: bool): u32 {
   }
   count = inline.always(addEntries(at, at + load<u32>(row, 4), count, wide));
   const upper = <usize>load<u32>(row, 8);
-  return inline.always(addEntries(upper + 4, upper + 4 + load<u32>(upper), count, wide));
+  const first = upper + 4;
+  const last = first + load<u32>(upper);
+  let from = wide && follow == IN ? last : first;
+  let to = wide && follow == OUT ? first : last;
+  while (from > first && (load<u32>(from - 4) & IN) != 0) from -= 4;
+  while (to < last && (load<u32>(to) & OUT) != 0) to += 4;
+  return inline.always(addEntries(from, to, count, wide));
 }
 
 /** Adds the unseen neighbors of `v` after the first `count` members. */
