@@ -1,4 +1,4 @@
-import type { Claim } from './local-lists.js';
+import type { Claim } from './own-memory.js';
 
 /** Making a typed array costs more than filling one this short. */
 const SHORT = 64;

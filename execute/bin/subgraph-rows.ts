@@ -2,13 +2,16 @@ import { type Value, isFixedWidth } from '../../lib/columns/column.js';
 import type { EdgeColumn, EdgeRows, EdgeRowsOptions } from '../program/subgraph.js';
 import { ArcKeys } from './arc-keys.js';
 import { type BinColumn, NamedColumns, numbersAt } from './bin-column.js';
-import type { BinRows } from './bin.js';
-import type { FoundRows } from './found-rows.js';
+import { type BinRows, COLLECT_BYTES } from './bin.js';
 import type { Members } from './members.js';
+import { copyWords } from './own-memory.js';
 import type { Workspace } from './workspace.js';
 
 /** Touching the records of more members than this would push the first out of the cache again. */
 const MOST_TOUCHED = 1024;
+/** The size of a row as the kernel collects it, and of the counts by which it sorts them. */
+const [ROW_BYTES, DIGITS_BYTES] = [16, 4 * 2 ** 11];
+const EITHER_WAY = 2;
 const NO_ROWS: BinRows = { count: 0, total: 0, offsets: 0, records: 0, columns: [] };
 
 /** The edge rows of the subgraph that `members` has found. `load-rows.ts` describes how the bin holds them. */
@@ -18,17 +21,15 @@ export class SubgraphRows {
   private readonly timed: boolean;
   private readonly words: Uint32Array;
   private readonly doubles: Float64Array;
-  private readonly found: FoundRows;
   /** In words. */
   private readonly offsets: number;
   private readonly records: number;
   private readonly directed: boolean;
-  /** The column that `values` read last, and where its doubles start if it holds numbers, or else -1. */
+  /** The column that `values` read last, and where its doubles start if it holds plain numbers, or else -1. */
   private name: string | null = null;
   private column!: BinColumn;
   private numbers = -1;
   private isTouched = false;
-  private byTime = false;
   private arcs?: ArcKeys;
   private inInputOrder?: EdgeRows;
   private inTimeOrder?: EdgeRows;
@@ -43,7 +44,6 @@ export class SubgraphRows {
     this.directed = bin.directed;
     this.words = words;
     this.doubles = new Float64Array(words.buffer);
-    this.found = workspace.rows;
     this.offsets = this.rows.offsets >>> 2;
     this.records = this.rows.records >>> 2;
     this.columns = new NamedColumns('edge', words.buffer, this.rows.columns);
@@ -62,8 +62,7 @@ export class SubgraphRows {
     const target = members.inBin(v);
     if (name !== this.name || !this.isTouched) this.choose(name);
     if (members.drops(u, v)) return [];
-    // The bit that a record must not have, or 2.
-    const wrongWay = this.directed ? Number(source < target) : 2;
+    const wrongWay = this.wrongWay(source, target);
     if (this.timed) return this.valuesInWindow(source, target, wrongWay, this.column);
     const low = Math.min(source, target);
     const list = this.offsets + 2 * Math.max(source, target);
@@ -80,30 +79,22 @@ export class SubgraphRows {
 
   /** `neighbors` is called if the rows at one vertex cannot be found without them. */
   list({ at, between, order = 'input' }: EdgeRowsOptions, neighbors: (v: number) => Uint32Array): EdgeRows {
-    const { members, found } = this;
+    const { members } = this;
     if (!members.bin.edgeRows) throw new RangeError('edgeRows() needs "requires: { edgeRows: true }" in the program.');
     if (order !== 'input' && order !== 'time') throw new RangeError(`"${order}" is not input or time.`);
-    const byTime = (this.byTime = order === 'time');
+    const byTime = order === 'time';
     if (byTime) this.timesAt();
     if (between && at !== undefined) throw new RangeError('edgeRows() takes "at" or "between", but not both.');
     if (between) return this.listBetween(between[0], between[1], byTime);
     const known = at === undefined && (byTime ? this.inTimeOrder : this.inInputOrder);
     if (known) return known;
     members.order();
-    found.count = 0;
-    if (at === undefined) {
-      if (!this.isTouched) this.touch(0);
-      for (let u = 0; u < members.count; u++) this.collect(u, 2 * members.inBin(u));
-      return byTime ? (this.inTimeOrder = this.finish()) : (this.inInputOrder = this.finish());
-    }
-    const vertex = members.inBin(at);
-    this.collect(at, 2 * vertex);
-    if (this.timed) {
-      this.collect(at, 2 * vertex + 1);
-    } else {
-      for (const w of neighbors(at)) if (members.inBin(w) > vertex) this.collect(w, 2 * members.inBin(w), vertex, at);
-    }
-    return this.finish();
+    if (at !== undefined) return this.listAt(at, byTime, neighbors);
+    if (!this.isTouched) this.touch(0);
+    const start = this.begin(byTime);
+    members.kernel.openAllRows();
+    this.collect();
+    return byTime ? (this.inTimeOrder = this.finish(start)) : (this.inInputOrder = this.finish(start));
   }
 
   /** The values of a column, or the times, for the rows with these cells. */
@@ -119,6 +110,11 @@ export class SubgraphRows {
     return values;
   }
 
+  /** The bit that a record of a lower list must not have, if its row is to lead from `source` to `target`. */
+  private wrongWay(source: number, target: number): number {
+    return this.directed ? Number(source < target) : EITHER_WAY;
+  }
+
   private timesAt(): number {
     if (this.rows.times !== undefined) return this.rows.times;
     throw new RangeError(
@@ -130,7 +126,7 @@ export class SubgraphRows {
     const column = (this.column = this.columns.require(name));
     const numbers = isFixedWidth(column.type) ? numbersAt(column.place) : 0;
     this.name = name;
-    this.numbers = column.type === 'number' ? numbers >>> 3 : -1;
+    this.numbers = column.type === 'number' && !column.hasRules ? numbers >>> 3 : -1;
     if (!this.isTouched) this.touch(numbers);
   }
 
@@ -184,73 +180,68 @@ export class SubgraphRows {
     return cells.map((cell) => this.valueAt(column, cell));
   }
 
+  private listAt(u: number, byTime: boolean, neighbors: (v: number) => Uint32Array): EdgeRows {
+    const { members } = this;
+    const vertex = members.inBin(u);
+    // An untimed bin has only lower lists, so the other rows are in those of the vertex's neighbors.
+    const others = this.timed ? [] : neighbors(u);
+    const start = this.begin(byTime);
+    for (let list = 2 * vertex; list <= 2 * vertex + Number(this.timed); list++) {
+      members.kernel.openRowsAt(u, list);
+      this.collect();
+    }
+    for (const w of others) {
+      if (members.inBin(w) < vertex) continue;
+      members.kernel.openRowsBetween(w, members.inBin(w), u, vertex, EITHER_WAY);
+      this.collect();
+    }
+    return this.finish(start);
+  }
+
   private listBetween(u: number, v: number, byTime: boolean): EdgeRows {
     const { members } = this;
     const [source, target] = [members.inBin(u), members.inBin(v)];
+    const isDropped = members.drops(u, v);
     const list = (): EdgeRows => {
-      this.byTime = byTime;
-      this.found.count = 0;
-      const wrongWay = this.directed ? Number(source < target) : 2;
-      if (source > target) this.collect(u, 2 * source, target, v, wrongWay);
-      else if (source < target) this.collect(v, 2 * target, source, u, wrongWay);
-      return this.finish();
+      const start = this.begin(byTime);
+      const wrongWay = this.wrongWay(source, target);
+      if (source > target) members.kernel.openRowsBetween(u, source, v, target, wrongWay);
+      else members.kernel.openRowsBetween(v, target, u, source, wrongWay);
+      if (!isDropped) this.collect();
+      return this.finish(start);
     };
-    if (!this.timed || members.bin.rules || members.drops(u, v)) return list();
+    if (!this.timed || members.bin.rules || isDropped) return list();
     const count = (this.arcs ??= new ArcKeys(members, this.workspace)).count(source, target);
     return count === undefined ? list() : new LazyRows(count, list);
   }
 
-  /**
-   * Adds the rows of one list of the local vertex `u` that stay inside the subgraph. Or it adds only those to the bin
-   * number `only`, which is the local `other`, and whose records do not have the bit `wrongWay`.
-   */
-  private collect(u: number, list: number, only = -1, other = -1, wrongWay = 2): void {
-    const { members, words, records, timed, found, byTime, doubles } = this;
-    const { ranks, times = 0 } = this.rows;
-    const needsTime = byTime && (ranks !== undefined || members.bin.rules !== undefined);
-    const offset = this.offsets + list;
-    const first = timed ? members.openList(list) : only < 0 ? words[offset] : this.search(offset, only);
-    const end = timed ? members.listEnd : words[offset + 1];
-    const keyLimit = timed ? members.keyLimit : 2 ** 31 - 1;
-    for (let i = first, last = -1, w = -1; i < end; i++) {
-      const word = words[records + 2 * i];
-      const neighbor = words[records + 2 * i + 1];
-      let key = word >>> 1;
-      if (key >= keyLimit) break;
-      if (neighbor !== last) {
-        if (!timed && only >= 0 && neighbor !== only) break;
-        last = neighbor;
-        w = only < 0 ? members.local(neighbor) : neighbor === only ? other : -1;
-        if (w >= 0 && members.drops(u, w)) w = -1;
-      }
-      if (w < 0 || (word & 1) === wrongWay) continue;
-      const cell = timed ? key : i;
-      if (timed && !byTime) {
-        key = this.numberOf(cell);
-      } else if (needsTime) {
-        if (Number.isNaN(doubles[(times >>> 3) + cell])) continue;
-        if (ranks !== undefined) key = words[(ranks >>> 2) + key];
-      }
-      // Which way a row leads cannot be predicted, so there is no branch on it.
-      const swap = (u ^ w) & -(word & 1);
-      found.add(key, w ^ swap, u ^ swap, cell);
+  /** Gives the address at which rows will be collected. They are kept above the subgraph's lists until they are sorted. */
+  private begin(byTime: boolean): number {
+    const { kernel, bin } = this.members;
+    const { ranks, numbers } = this.rows;
+    kernel.keyRows((byTime ? ranks : numbers) ?? 0, byTime && (ranks !== undefined || bin.rules !== undefined));
+    return this.workspace.memory.arena.top;
+  }
+
+  /** Adds the rows that the kernel has open. */
+  private collect(): void {
+    const { kernel, scratch } = this.members;
+    for (let bytes = COLLECT_BYTES; bytes === COLLECT_BYTES;) {
+      bytes = kernel.collectRows(COLLECT_BYTES);
+      this.workspace.memory.append(this.words, scratch.spare, bytes);
     }
   }
 
-  private finish(): EdgeRows {
-    const { arrays } = this.workspace;
-    const order = this.found.sort();
-    const { count, words } = this.found;
-    const source = arrays.uint32(count);
-    const target = arrays.uint32(count);
-    const cells = arrays.uint32(count);
-    for (let i = 0; i < count; i++) {
-      const at = order[i];
-      source[i] = words[at + 1];
-      target[i] = words[at + 2];
-      cells[i] = words[at + 3];
-    }
-    return new RowList(count, source, target, cells, this);
+  private finish(start: number): EdgeRows {
+    const { arrays, memory } = this.workspace;
+    const count = (memory.arena.top - start) / ROW_BYTES;
+    memory.take(ROW_BYTES * count + DIGITS_BYTES);
+    memory.arena.top = start;
+    const sorted = memory.kernel.sortRows(start, count) >>> 2;
+    const { words } = memory.arena;
+    const source = copyWords(words, sorted, count, arrays.uint32(count));
+    const target = copyWords(words, sorted + count, count, arrays.uint32(count));
+    return new RowList(count, source, target, copyWords(words, sorted + 2 * count, count, arrays.uint32(count)), this);
   }
 }
 

@@ -1,7 +1,7 @@
 import { type Kernel, startKernel } from '../kernel/kernel.js';
 import type { Frame } from './bin.js';
-import { FoundRows } from './found-rows.js';
-import { type Claim, LocalLists } from './local-lists.js';
+import { LocalLists } from './local-lists.js';
+import { type Claim, OwnMemory } from './own-memory.js';
 import { ReusedArray, ReusedArrays } from './reused-arrays.js';
 
 /** The memory that is one thread's own. It serves any number of jobs, one at a time, whose bins are in one BinMemory. */
@@ -10,8 +10,8 @@ export class Workspace {
   /** How many more bytes this thread could claim, and leave the others as much. */
   spare: () => number = () => 0;
   private readonly ask: Claim = (bytes) => this.claim(bytes);
-  readonly lists = new LocalLists(this.ask);
-  readonly rows = new FoundRows(this.ask);
+  readonly memory = new OwnMemory(this.ask);
+  readonly lists = new LocalLists(this.memory);
   readonly arrays = new ReusedArrays(this.ask);
   readonly rootLists = [new ReusedArray(this.ask), new ReusedArray(this.ask)];
   private readonly reserved = { region: 0, index: 0 };

@@ -37,6 +37,12 @@ export interface Kernel {
   countedArcs(): number;
   order(rootCount: number): void;
   collect(enough: number): number;
+  keyRows(keys: number, onlyTimed: boolean): void;
+  openAllRows(): void;
+  openRowsAt(u: number, list: number): void;
+  openRowsBetween(u: number, high: number, w: number, low: number, wrongBit: number): void;
+  collectRows(enough: number): number;
+  sortRows(rows: number, count: number): number;
   fillMatrix(matrix: number): number;
   readMatrix(count: number, matrix: number, offsets: number, lists: number): void;
   buildLists(directed: boolean, count: number, halves: number, end: number, offsets: number, lists: number): void;

@@ -146,3 +146,19 @@ test.serial('a run that reads large subgraphs whole says first how long it will 
   t.regex(await warningsOf('ppr'), /^This run will take about \d+ minutes\. .* about 40,001 vertices each.*fanout/);
   t.is(await warningsOf('ppr', { fanout: 10 }), '');
 });
+
+test.serial('many rows come in the order of the input, or of their times', async (t) => {
+  const edges = skewedRows(9000, 12, 6);
+  const listing = defineProgram({
+    requires: { time: true },
+    run(g) {
+      const linesOf = ({ source, target, time }) =>
+        Array.from(source, (u, i) => `${g.id(u)} ${g.id(target[i])} ${time[i]}`);
+      return { input: linesOf(g.edgeRows()), time: linesOf(g.edgeRows({ order: 'time' })) };
+    },
+  });
+  const linesOf = (rows) => rows.map(({ source, target, time }) => `${source} ${target} ${time}`);
+  const [row] = await rowsOf(listing, edges, { root: 'v0' });
+  t.deepEqual(row.input, linesOf(edges));
+  t.deepEqual(row.time, linesOf(edges.toSorted((a, b) => a.time - b.time)));
+});

@@ -7,4 +7,6 @@ export { adopt, attachShape, findEnd, findPair, findRoot, wasTruncated } from '.
 export { attachShortLists, directionTo, halfList, wholeList } from './lists';
 export { buildLists, readMatrix, selectLists } from './local';
 export { attachRecords, setWindow, touchRecords, touchWindows, windowStart } from './records';
+export { collectRows, keyRows, openAllRows, openRowsAt, openRowsBetween } from './rows';
+export { sortRows } from './sort-rows';
 export { attachFlips, attachRules, copySeen, endOfSeen, setCutoff } from './rules';

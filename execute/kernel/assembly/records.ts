@@ -52,7 +52,7 @@ function rowsBefore(time: f64, last: u32): u32 {
   return from;
 }
 
-function timeAt(key: u32): f64 {
+export function timeAt(key: u32): f64 {
   return load<f64>(times + ((<usize>key) << 3));
 }
 
@@ -67,6 +67,10 @@ export function setWindow(from: f64, to: f64): u32 {
 /** The address of a list's first record, and of the end of the list before it. */
 export function listStart(list: u32): usize {
   return records + ((<usize>get(offsets, list)) << 3);
+}
+
+export function indexOfRecord(record: usize): u32 {
+  return <u32>((record - records) >> 3);
 }
 
 function keyWord(record: u32): u32 {
