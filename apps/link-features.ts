@@ -6,7 +6,7 @@
  */
 import { InputError, defineProgram } from 'vicinity';
 import { CommonNeighbors } from './helpers/common-neighbors.js';
-import { ExactSum } from './helpers/exact-sum.js';
+import { OrderFreeSum } from './helpers/order-free-sum.js';
 import { PathsOfThree } from './helpers/paths-of-three.js';
 import { SecondHop } from './helpers/second-hop.js';
 import { ShortestPaths } from './helpers/shortest-paths.js';
@@ -30,7 +30,7 @@ const common = new CommonNeighbors();
 const secondHop = new SecondHop();
 const shortest = new ShortestPaths();
 const three = new PathsOfThree();
-const [adamicAdar, allocation] = [new ExactSum(), new ExactSum()];
+const [adamicAdar, allocation] = [new OrderFreeSum(), new OrderFreeSum()];
 
 export default defineProgram({
   description: 'Degrees, common neighbors, short paths and distance of each pair, for predicting links',

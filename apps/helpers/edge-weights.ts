@@ -1,4 +1,5 @@
 import type { Direction, Subgraph } from 'vicinity';
+import { indexOf } from './rows-by-pair.js';
 
 /**
  * A weight for each entry of `g.adjacency(direction)`, from an edge attribute. The weights of an edge's rows add up, and
@@ -22,13 +23,7 @@ function summed(
   const { offsets, targets } = g.adjacency(direction);
   const weights = new Float64Array(targets.length);
   const add = (u: number, v: number, weight: number): void => {
-    let [low, high] = [offsets[u], offsets[u + 1] - 1];
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (targets[middle] < v) low = middle + 1;
-      else high = middle;
-    }
-    weights[low] += weight;
+    weights[indexOf(targets, v, offsets[u], offsets[u + 1])] += weight;
   };
   const rows = g.edgeRows();
   for (let row = 0; row < rows.count; row++) {

@@ -1,5 +1,5 @@
 import type { Surroundings } from 'vicinity';
-import { HIGH } from './exact-sum.js';
+import { HIGH } from './order-free-sum.js';
 
 /** The table takes 16 bytes for each two of them, if all its rows are needed. */
 const MOST_HUBS = 1536;

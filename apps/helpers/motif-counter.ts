@@ -50,6 +50,7 @@ export class MotifCounter {
   private ways = new Uint8Array(0);
   private times = new Float64Array(0);
   private ownRows = new Uint32Array(0);
+  private keptRows = new Uint32Array(0);
   private windowTimes = new Float64Array(0);
   private windowArcs = new Uint8Array(0);
 
@@ -60,6 +61,7 @@ export class MotifCounter {
     this.makeRoom(rows.count, g.vertexCount);
     const owned = listOwnRows(rows.source, rows.target, this.ownRows);
     const count = this.keepRows(rows.source, rows.target, rows.time, owned);
+    this.copyKept(rows.source, rows.target, rows.time, count);
     const { lows, highs, sides } = this;
     this.tallies.fill(0);
     this.countStars(count);
@@ -76,7 +78,7 @@ export class MotifCounter {
 
   private makeRoom(count: number, vertexCount: number): void {
     if (this.lows.length < count) {
-      [this.lows, this.highs, this.ownRows] = [0, 1, 2].map(() => new Uint32Array(2 * count));
+      [this.lows, this.highs, this.ownRows, this.keptRows] = [0, 1, 2, 3].map(() => new Uint32Array(2 * count));
       [this.times, this.windowTimes] = [0, 1].map(() => new Float64Array(2 * count));
       [this.ways, this.windowArcs] = [0, 1].map(() => new Uint8Array(2 * count));
     }
@@ -91,12 +93,10 @@ export class MotifCounter {
 
   /** Gives how many it kept. The first `owned` of `ownRows` are the root's. */
   private keepRows(source: Uint32Array, target: Uint32Array, time: Float64Array, owned: number): number {
-    const { lows, highs, ways, times, ownRows, near, delta } = this;
+    const { keptRows, ownRows, near, delta } = this;
     let kept = 0;
     let nextTime = owned > 0 ? time[ownRows[0]] : Infinity;
     for (let i = 0, oldest = 0, next = 0, oldestTime = nextTime; i < source.length; i++) {
-      const u = source[i];
-      const v = target[i];
       while (!(nextTime - time[i] > delta) && next < owned) {
         near[source[ownRows[next]] + target[ownRows[next]]]++;
         nextTime = ++next < owned ? time[ownRows[next]] : Infinity;
@@ -105,13 +105,24 @@ export class MotifCounter {
         near[source[ownRows[oldest]] + target[ownRows[oldest]]]--;
         oldestTime = ++oldest < owned ? time[ownRows[oldest]] : Infinity;
       }
-      if (Number(near[u] === 0) | Number(near[v] === 0)) continue;
-      lows[kept] = Math.min(u, v);
-      highs[kept] = Math.max(u, v);
-      ways[kept] = Number(u > v);
-      times[kept++] = time[i];
+      // Each row is written and then kept or not, since a branch would often be mispredicted.
+      keptRows[kept] = i;
+      kept += (-near[source[i]] & -near[target[i]]) >>> 31;
     }
     return kept;
+  }
+
+  private copyKept(source: Uint32Array, target: Uint32Array, time: Float64Array, count: number): void {
+    const { keptRows, lows, highs, ways, times } = this;
+    for (let row = 0; row < count; row++) {
+      const u = source[keptRows[row]];
+      const v = target[keptRows[row]];
+      const way = (v - u) >>> 31;
+      lows[row] = u + (-way & (v - u));
+      highs[row] = v - (-way & (v - u));
+      ways[row] = way;
+      times[row] = time[keptRows[row]];
+    }
   }
 
   private countStars(count: number): void {
@@ -133,7 +144,8 @@ export class MotifCounter {
       }
       const at = FIELDS * highs[row];
       const way = wayOf[row];
-      for (let ways = 0; ways < 4; ways++) {
+      // It takes two rows before this one to make a motif.
+      for (let ways = row - oldest < 2 ? 4 : 0; ways < 4; ways++) {
         const first = ways >> 1;
         const second = ways & 1;
         const both = held[at + PAIRS + ways];
@@ -159,8 +171,8 @@ export class MotifCounter {
   private countTriangle(a: number, b: number, c: number): void {
     const { ways: wayOf, times: time, tallies, singles, pairs, windowTimes, windowArcs, delta } = this;
     const { starts, rows } = this.sides;
-    singles.fill(0);
-    pairs.fill(0);
+    for (let i = 0; i < pairs.length; i++) pairs[i] = 0;
+    for (let i = 0; i < singles.length; i++) singles[i] = 0;
     for (let i = starts[a], j = starts[b], k = starts[c], used = 0, oldest = 0; ;) {
       const x = i < starts[a + 1] ? rows[i] : NO_ROW;
       const y = j < starts[b + 1] ? rows[j] : NO_ROW;

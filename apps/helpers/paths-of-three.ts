@@ -1,6 +1,6 @@
 import type { Surroundings } from 'vicinity';
 import type { CommonNeighbors } from './common-neighbors.js';
-import { ExactSum } from './exact-sum.js';
+import { OrderFreeSum } from './order-free-sum.js';
 import { HubTable, weightOf } from './hub-table.js';
 import { Marks } from './marks.js';
 
@@ -12,8 +12,8 @@ export class PathsOfThree {
   beyondLarge = 0;
   beyondSmall = 0;
   private readonly hubs = new HubTable();
-  private readonly total = new ExactSum();
-  private readonly part = new ExactSum();
+  private readonly total = new OrderFreeSum();
+  private readonly part = new OrderFreeSum();
   private readonly isNear = new Marks();
 
   /** `common` must be that of `large`. */

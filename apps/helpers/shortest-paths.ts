@@ -89,7 +89,7 @@ export class ShortestPaths {
       do cheaper = first.weight <= second.weight ? first : second;
       while (cheaper.weigh(around));
       const paths = length < least ? 0 : cheaper.meet(around, cheaper === first ? second : first);
-      if (paths > 0) return [length, exact(paths)];
+      if (paths > 0) return [length, exact(paths, 'Lower limit.')];
       if (length < limit) cheaper.advance(around);
     }
     return undefined;

@@ -7,7 +7,7 @@
 import type { Surroundings } from 'vicinity';
 import { CandidateScores } from './candidate-scores.js';
 import { PROBE_COST } from './common-neighbors.js';
-import { ExactSum } from './exact-sum.js';
+import { OrderFreeSum } from './order-free-sum.js';
 import { Marks } from './marks.js';
 
 /** A vertex with more neighbors than this is a hub, and one that gives to more than LARGE is a large one. */
@@ -36,7 +36,7 @@ export interface Suggestion {
 
 const [total, part] = [new CandidateScores(), new CandidateScores()];
 const isOwn = new Marks();
-const sums: ExactSum[] = [];
+const sums: OrderFreeSum[] = [];
 
 export class Suggester {
   private around!: Surroundings;
@@ -164,7 +164,7 @@ export class Suggester {
     // Each candidate's place, from 1, stands in for its score.
     total.clear(around.vertexCount);
     best.forEach((v, i) => total.add(v, i + 1));
-    while (sums.length < best.length) sums.push(new ExactSum());
+    while (sums.length < best.length) sums.push(new OrderFreeSum());
     const { scores: places } = total;
     const credit = (place: number, u: number, amount: number): void => {
       const { via } = suggestions[place];

@@ -7,7 +7,7 @@ const LOW = 1.5 * 2 ** -26;
  * A sum that does not depend on the order of its terms, of which there may be 2^27, and which may add up to as much.
  * Each term is cut into three parts, and parts of one size add up with no rounding.
  */
-export class ExactSum {
+export class OrderFreeSum {
   private readonly parts = new Float64Array(3);
 
   add(term: number): void {
