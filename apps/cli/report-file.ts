@@ -1,9 +1,22 @@
 import { accessSync, constants, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { InputError, RunError } from 'vicinity';
+import { json } from './text.js';
+
+/** Writes what --stats and --removed ask for, once a job has given its figures. */
+export function reportFiles(flags: {
+  stats?: string;
+  removed?: string;
+}): (stats: object & { removed?: string[] }) => void {
+  const [writeRemoved, writeStats] = [reportFile(flags.removed, '--removed'), reportFile(flags.stats, '--stats')];
+  return (stats) => {
+    writeStats(json(stats));
+    writeRemoved((stats.removed ?? []).map((id) => `${id}\n`).join(''));
+  };
+}
 
 /** For a small file that is written after a job, such as --stats. Checks the path now, so that no long job is wasted. */
-export function reportFile(path: string | undefined, flag: string): (text: string) => void {
+function reportFile(path: string | undefined, flag: string): (text: string) => void {
   if (path === undefined) return () => {};
   try {
     accessSync(dirname(path), constants.W_OK);

@@ -27,3 +27,7 @@ export function table(rows: string[][]): string {
       .join('  ');
   return rows.map((row) => `${line(row).trimEnd()}\n`).join('');
 }
+
+export function json(value: unknown): string {
+  return `${JSON.stringify(value, undefined, 2)}\n`;
+}

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { type RunOptions, type RunStats, type TaskOptions, type WorkerOptions } from 'vicinity';
 import { executeBin, gatherBins, prepare, serveCluster } from 'vicinity';
 import { type RowFlags, optionsFor, rowTarget } from '../flags.js';
-import { reportFile } from '../report-file.js';
+import { reportFiles } from '../report-file.js';
 import { type Terminal, withTerminal } from '../terminal.js';
 import { count } from '../text.js';
 
@@ -13,10 +13,10 @@ const REMOVED_SHOWN = 10;
 
 /** `run --prepare`. */
 export async function prepareRun(program: string, graph: string[], flags: RunOptions & Flags, terminal: Terminal) {
-  const writeStats = reportFile(flags.stats, '--stats');
+  const writeStats = reportFiles({ stats: flags.stats });
   const prepared = await prepare(program, graph, optionsFor('run', flags as RunOptions & { workDir: string }));
   const { directory, bins, binsResumed, subgraphs } = prepared;
-  writeStats(`${JSON.stringify(prepared, undefined, 2)}\n`);
+  writeStats(prepared);
   terminal.note(
     `Prepared ${count(bins, 'bin')} for ${count(subgraphs, 'subgraph')}` +
       (binsResumed > 0 ? ` (${count(binsResumed)} finished already).` : '.') +
@@ -54,13 +54,13 @@ function registerExecute(cli: Command): void {
     .argument('<run-dir>', 'the path that "vicinity run --prepare" printed')
     .action((directory: string, flags: Flags & { bin: number }) =>
       withTerminal(flags, async (terminal) => {
-        const writeStats = reportFile(flags.stats, '--stats');
+        const writeStats = reportFiles(flags);
         const report = await executeBin(
           directory,
           flags.bin,
           optionsFor('executeBin', { ...flags, ...terminal.hooks }),
         );
-        writeStats(`${JSON.stringify(report, undefined, 2)}\n`);
+        writeStats(report);
         warnOfFailures({ program: 'the program', failures: report.failures }, terminal);
         const rows = `${count(report.rows, 'row')} from ${count(report.subgraphs, 'subgraph')}`;
         terminal.note(`Bin ${flags.bin}: ${rows}, ${report.resumed ? 'finished already' : terminal.elapsed}`);
@@ -75,13 +75,11 @@ function registerGather(cli: Command): void {
     .argument('<run-dir>', 'the path that "vicinity run --prepare" printed')
     .action((directory: string, flags: Flags & RowFlags & { removed?: string }) =>
       withTerminal(flags, async (terminal) => {
-        const writeStats = reportFile(flags.stats, '--stats');
-        const writeRemoved = reportFile(flags.removed, '--removed');
+        const writeStats = reportFiles(flags);
         const stats = await gatherBins(directory, optionsFor('gatherBins', { ...flags, ...terminal.hooks })).write(
           ...rowTarget(flags),
         );
-        writeStats(`${JSON.stringify(stats, undefined, 2)}\n`);
-        writeRemoved((stats.removed ?? []).map((id) => `${id}\n`).join(''));
+        writeStats(stats);
         warnOfFailures(stats, terminal);
         warnOfRemoved(stats, terminal);
         const version = stats.version === undefined ? '' : ` at version ${stats.version}`;

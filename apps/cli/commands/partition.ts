@@ -2,9 +2,9 @@ import { Writable } from 'node:stream';
 import type { Command } from 'commander';
 import { type PartitionOptions, type PartitionStats, partition } from 'vicinity';
 import { type RowFlags, optionsFor, rowTarget } from '../flags.js';
-import { reportFile } from '../report-file.js';
+import { reportFiles } from '../report-file.js';
 import { withTerminal } from '../terminal.js';
-import { count } from '../text.js';
+import { count, json } from '../text.js';
 
 interface Flags extends PartitionOptions, RowFlags {
   stats?: string;
@@ -20,17 +20,16 @@ export function registerPartition(cli: Command): void {
     .addHelpText('after', '\nExample:\n  vicinity partition edges.txt --parts 8 --out parts.csv')
     .action((graph: string[], flags: Flags) =>
       withTerminal(flags, async (terminal) => {
-        const writeStats = reportFile(flags.stats, '--stats');
+        const writeStats = reportFiles(flags);
         const [destination, format] = rowTarget({ ...flags, json: false });
         const unwanted = destination === process.stdout && flags.json;
         const stats = await partition(graph, optionsFor('partition', { ...flags, ...terminal.hooks })).write(
           unwanted ? new Writable({ write: (_bytes, _encoding, done) => done() }) : destination,
           format,
         );
-        const report = `${JSON.stringify(stats, undefined, 2)}\n`;
-        writeStats(report);
+        writeStats(stats);
         terminal.note(`partition: ${summary(stats)}, ${terminal.elapsed}`);
-        if (flags.json) process.stdout.write(report);
+        if (flags.json) process.stdout.write(json(stats));
       }),
     );
 }

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { type PlanOptions, type PlanReport, plan } from 'vicinity';
 import { optionsFor } from '../flags.js';
 import { withTerminal } from '../terminal.js';
-import { count, duration, size, table } from '../text.js';
+import { count, duration, json, size, table } from '../text.js';
 
 const BINS_SHOWN = 40;
 const UNPACKED: Partial<Record<string, string>> = {
@@ -21,7 +21,7 @@ export function registerPlan(cli: Command): void {
       const report = await withTerminal(flags, (terminal) =>
         plan(graph, optionsFor('plan', { ...flags, ...terminal.hooks })),
       );
-      process.stdout.write(flags.json ? `${JSON.stringify(report, undefined, 2)}\n` : describe(report));
+      process.stdout.write(flags.json ? json(report) : describe(report));
     });
 }
 

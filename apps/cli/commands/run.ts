@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { InputError, type RunOptions, type RunStats, run } from 'vicinity';
 import { type RowFlags, optionsFor, rowTarget } from '../flags.js';
-import { reportFile } from '../report-file.js';
+import { reportFiles } from '../report-file.js';
 import { explainSlip } from '../slips.js';
 import { type Terminal, withTerminal } from '../terminal.js';
 import { count } from '../text.js';
@@ -44,11 +44,9 @@ async function runCommand(program: string, graph: string[], flags: Flags, termin
   const options = { ...flags, ...terminal.hooks };
   if (flags.prepare) return prepareRun(program, graph, options, terminal);
   if (flags.removed !== undefined && flags.since === undefined) throw new InputError('--removed goes with --since.');
-  const writeRemoved = reportFile(flags.removed, '--removed');
-  const writeStats = reportFile(flags.stats, '--stats');
+  const writeStats = reportFiles(flags);
   const stats = await run(program, graph, optionsFor('run', options)).write(...rowTarget(flags));
-  writeStats(`${JSON.stringify(stats, undefined, 2)}\n`);
-  writeRemoved((stats.removed ?? []).map((id) => `${id}\n`).join(''));
+  writeStats(stats);
   summarize(stats, terminal);
 }
 

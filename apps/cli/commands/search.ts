@@ -10,9 +10,9 @@ import {
   openGraph,
 } from 'vicinity';
 import { type RowFlags, optionsFor, rowTarget } from '../flags.js';
-import { reportFile } from '../report-file.js';
+import { reportFiles } from '../report-file.js';
 import { type Terminal, withTerminal } from '../terminal.js';
-import { count, size } from '../text.js';
+import { count, json, size } from '../text.js';
 
 interface Flags extends OpenGraphOptions {
   stats?: string;
@@ -86,7 +86,7 @@ function registerOracle(cli: Command): void {
         const stats = await buildOracle(store, optionsFor('buildOracle', { ...flags, ...terminal.hooks }));
         const made = `${count(stats.landmarks, 'landmark')} in ${size(stats.bytes)}`;
         terminal.note(`oracle: ${made} for version ${stats.version}, ${terminal.elapsed}`);
-        if (flags.json) process.stdout.write(`${JSON.stringify(stats, undefined, 2)}\n`);
+        if (flags.json) process.stdout.write(json(stats));
       }),
     );
 }
@@ -104,14 +104,14 @@ function search<Own>(
     .action((words: string[], flags: Flags & Own) => {
       if (words.length <= names.length) command.error(`error: ${command.name()} needs ${usage}`);
       return withTerminal(flags, async (terminal) => {
-        const writeStats = reportFile(flags.stats, '--stats');
+        const writeStats = reportFiles(flags);
         const graph = await openGraph(
           words.slice(0, -names.length),
           optionsFor('openGraph', { ...flags, ...terminal.hooks }),
         );
         try {
           const stats = await work(graph, words.slice(-names.length), flags, terminal);
-          writeStats(`${JSON.stringify(stats, undefined, 2)}\n`);
+          writeStats(stats);
         } finally {
           await graph.close();
         }

@@ -12,9 +12,9 @@ import {
   verify,
 } from 'vicinity';
 import { optionsFor } from '../flags.js';
-import { reportFile } from '../report-file.js';
+import { reportFiles } from '../report-file.js';
 import { withTerminal } from '../terminal.js';
-import { count, size } from '../text.js';
+import { count, json, size } from '../text.js';
 
 interface ReportFlags {
   quiet?: boolean;
@@ -121,21 +121,17 @@ function writeStore(
   flags: ReportFlags,
   work: (hooks: Pick<CompactOptions, 'onNote' | 'onProgress'>) => Promise<StoreInfo>,
 ): Promise<void> {
-  const writeStats = reportFile(flags.stats, '--stats');
+  const writeStats = reportFiles(flags);
   return withTerminal(flags, async (terminal) => {
     const report = await work(terminal.hooks);
     const { vertices, edges, directed, blocks, version, bytes } = report;
-    writeStats(json(report));
+    writeStats(report);
     terminal.note(
       `${store}: version ${version}, ${count(vertices, 'vertex', 'vertices')}, ${count(edges, directed ? 'arc' : 'edge')}, ` +
         `${count(blocks, 'block')}, ${size(bytes)}, ${terminal.elapsed}`,
     );
     if (flags.json) process.stdout.write(json(report));
   });
-}
-
-function json(report: object): string {
-  return `${JSON.stringify(report, undefined, 2)}\n`;
 }
 
 /** A line for each type of a graph file, in YAML. */
