@@ -1,5 +1,6 @@
 import type { Shape } from '../../extract/query/query.js';
 import { type DeclaredType, declaredTypeOf } from '../results/cell.js';
+import type { Results } from '../results/results.js';
 
 const PROGRAM = 'features';
 
@@ -14,4 +15,14 @@ export function featureColumns(programs: string, shape: Shape | undefined): Reco
   return Object.fromEntries(
     features.map(({ name, type, isWhole }) => [prefix + name, isWhole ? 'integer' : declaredTypeOf(type)]),
   );
+}
+
+/** Gives a job's rows the types that its program and its plan state, which their values alone might not show. */
+export function declareTypes(
+  results: Results,
+  program: { name: string; types?: Readonly<Record<string, DeclaredType>> },
+  shape: Shape | undefined,
+): void {
+  results.declareCarried(shape?.carried);
+  results.declare({ ...program.types, ...featureColumns(program.name, shape) });
 }

@@ -10,6 +10,7 @@ import { Task, type TaskOptions } from '../../lib/base/task.js';
 import { binStats } from '../job/bin-stats.js';
 import type { RunOptions, RunStats } from '../job/job.js';
 import { checkSince } from '../program/check-since.js';
+import { declareTypes } from '../job/feature-columns.js';
 import { finishRows } from '../job/finish-rows.js';
 import { configureProgram } from '../program/configure-program.js';
 import { importProgramFile } from '../program/load-program.js';
@@ -133,6 +134,7 @@ async function gather(directory: RunDirectory, task: Task): Promise<{ results: R
   }
   const changed = readChangedRoots(directory.path, directory.manifest);
   const results = await finish(directory, await directory.conclude(task), task);
+  declareTypes(results, program, plan.shape);
   const { rowCount: rows, failures } = results;
   const stats = {
     program: program.name,

@@ -1,6 +1,6 @@
 import { InputError } from '../../lib/base/errors.js';
 import { flagOf } from '../../lib/base/option-names.js';
-import { featureColumns } from '../job/feature-columns.js';
+import { declareTypes } from '../job/feature-columns.js';
 import { finishRows } from '../job/finish-rows.js';
 import type { Job, Outcome } from '../job/job.js';
 import { checkSince } from '../program/check-since.js';
@@ -11,11 +11,8 @@ import { type RunnerHost, runSubgraphs } from './run-subgraphs.js';
 /** Runs one program of either kind, with the steps that its definition or the options add. Those need every row, and no flow. */
 export async function runJob(job: Job, host: RunnerHost, flow?: RowFlow): Promise<Outcome> {
   const outcome = await runProgram(job, host, flow);
-  outcome.results.declareCarried(outcome.plan?.shape.carried);
-  outcome.results.declare({
-    ...job.program.definition.types,
-    ...featureColumns(job.program.name, outcome.plan?.shape),
-  });
+  const { name, definition } = job.program;
+  declareTypes(outcome.results, { name, types: definition.types }, outcome.plan?.shape);
   return outcome;
 }
 

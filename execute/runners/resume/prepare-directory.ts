@@ -165,7 +165,13 @@ function identify(
   const since = options.since === undefined ? null : [options.since, ref.kind === 'store' && ref.version];
   return {
     job: sha256(JSON.stringify([RUN_FORMAT, digest, params, query.description, since, fingerprint])),
-    program: { name, digest, params, columns: [...leadColumns(query.shape), ...(definition.columns ?? [])] },
+    program: {
+      name,
+      digest,
+      params,
+      columns: [...leadColumns(query.shape), ...(definition.columns ?? [])],
+      types: definition.types,
+    },
     fingerprint,
   };
 }

@@ -8,6 +8,7 @@ import { writeAtomically } from '../../../lib/disk/atomic-file.js';
 import { PageFile } from '../../../lib/disk/page-file.js';
 import type { Task } from '../../../lib/base/task.js';
 import type { Params } from '../../program/params.js';
+import type { DeclaredType } from '../../results/cell.js';
 import type { Policy } from '../../results/origin.js';
 import { GRAPH_COPY, type GraphAddress } from './graph-address.js';
 
@@ -27,7 +28,8 @@ export const NAMES = {
 export interface RunManifest extends GraphAddress {
   /** The hash of everything that the rows depend on. */
   job: string;
-  program: { name: string; digest: string; params: Params; columns: string[] };
+  /** Directories of the first releases lack `types`. */
+  program: { name: string; digest: string; params: Params; columns: string[]; types?: Record<string, DeclaredType> };
   /** From the latest `run`. */
   policy: Policy;
   fingerprint: string;

@@ -229,3 +229,13 @@ test.serial('a query that selects nothing prepares no bins, and gathers no rows'
   t.like(await prepare('size', RING, options), { bins: 0 });
   t.deepEqual(await run('size', RING, options).toArray(), []);
 });
+
+test.serial('gathered rows have the types that the program declares, as those of a run do', async (t) => {
+  // Every coefficient of a path is 0, which could pass for an integer.
+  const [path, out] = [file('path.txt', 'a b\nb c\n'), folder()];
+  const { directory } = await prepare('lcc', path, { workDir: folder() });
+  await executeBin(directory, 0, { workers: 1 });
+  await gatherBins(directory).write(join(out, 'gathered.arrow'));
+  await run('lcc', path).write(join(out, 'run.arrow'));
+  t.deepEqual(readFileSync(join(out, 'gathered.arrow')), readFileSync(join(out, 'run.arrow')));
+});
