@@ -32,7 +32,7 @@ export interface Work {
   indexes: readonly number[];
   /** See `executorBytes`. */
   overhead: number;
-  /** In a plan of one bin: how many of its subgraphs another runner has given to the flow. */
+  /** In a plan of one bin: how many of its subgraphs another runner has run. */
   from?: number;
   /** Takes the rows in batches as they are computed. The bins then run one at a time, in the order of `indexes`. */
   flow?: RowFlow;
@@ -51,6 +51,8 @@ export interface BinsRun {
 
 export interface Runner {
   run(work: Work, task: Task): Promise<BinsRun>;
+  /** Starts what a run that may soon come would have to wait for. */
+  prepare?(): void;
 }
 
 /** A function to tell of subgraphs that are done, or with a negative count of those that must be done again. */

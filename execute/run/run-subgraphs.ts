@@ -24,6 +24,9 @@ import { CallingThread } from '../runners/thread/calling-thread.js';
 import { type Choice, type JobFacts, MEMORY_TO_SPARE, OVERRIDE, chooseRunner } from './choose-runner.js';
 import { carriedTypes, inOrderOfRows } from './flow-head.js';
 
+/** A line of a file of roots or pairs is a subgraph, and so about this many times the work of an edge's line. */
+const LISTED_COST = 6;
+
 /** What the engine lends to a job. */
 export interface RunnerHost {
   executors: Executors;
@@ -107,9 +110,9 @@ class SubgraphRun {
     const features = featureColumns(program.name, plan.shape);
     const columns = [...leadColumns(plan.shape), ...(program.definition.columns ?? []), ...Object.keys(features)];
     const hasRoom = task.memory >= MEMORY_TO_SPARE;
-    // For a file, a flow pays only where this thread is free to write, and the bins need not wait for one another.
+    // For a file, a flow pays only where this thread is free to write, and the rows come without a copy.
     const flow =
-      offered?.isStream || (hasRoom && bins.length === 1 && choice.runner !== 'calling-thread') ? offered : undefined;
+      offered?.isStream || (hasRoom && bins.length === 1 && choice.runner === 'threads') ? offered : undefined;
     const { indexes, bounds } = flow ? inOrderOfRows(file, bins.length) : { indexes: [...bins.keys()], bounds: [] };
     const types = { ...carried, ...program.definition.types, ...features };
     const isRepeatable = program.origin === 'built-in' && plan.shape.paths?.isAlone === true;
@@ -125,7 +128,10 @@ class SubgraphRun {
     return {
       results,
       plan,
-      stats: { ...binStats(plan, outcomes, plannerBlocks), ...(flow && { rows: Math.max(results.rowCount, flow.rowCount) }) },
+      stats: {
+        ...binStats(plan, outcomes, plannerBlocks),
+        ...(flow && { rows: Math.max(results.rowCount, flow.rowCount) }),
+      },
     };
   }
 
@@ -157,7 +163,7 @@ class SubgraphRun {
     const listed = (): number =>
       start.kind === 'file' ? (statSync(start.path, { throwIfNoEntry: false })?.size ?? 0) : 0;
     return {
-      inputBytes: this.host.staysOpen ? 0 : this.host.inputBytes() + listed(),
+      inputBytes: this.host.staysOpen ? 0 : this.host.inputBytes() + LISTED_COST * listed(),
       hasFewRoots: start.kind === 'ids' || options.since !== undefined,
       limitsBins: options.binSize !== undefined || options.maxSubgraphs !== undefined,
     };
@@ -173,8 +179,7 @@ class SubgraphRun {
   }
 
   private runnerFor(choice: Choice, graph: Graph): Runner {
-    if (choice.runner === 'threads')
-      return { run: (work, task) => new LocalThreads(graph, this.startWorker()).run(work, task) };
+    if (choice.runner === 'threads') return new LocalThreads(graph, () => this.startWorker());
     if (choice.runner !== 'calling-thread') return { run: (work) => this.onExecutors(work) };
     const { program, options } = this.job;
     const { inspect = false } = options;

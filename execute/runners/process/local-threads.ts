@@ -11,11 +11,13 @@ import type { BinWorker } from './bin-worker.js';
 export class LocalThreads implements Runner {
   constructor(
     private readonly graph: Graph,
-    private readonly worker: BinWorker,
+    /** Starts the worker, unless it has been started. */
+    readonly prepare: () => BinWorker,
   ) {}
 
   async run(work: Work, task: Task): Promise<BinsRun> {
-    const { graph, worker } = this;
+    const { graph } = this;
+    const worker = this.prepare();
     const { program, flow, from } = work;
     const { threads, roomBytes } = divideAmongExecutors(task, work.overhead, work.bins, 1);
     const onProgress = progressOf(work, task);

@@ -25,6 +25,8 @@ const SLICE_MS = 10;
 const WARM_UP_MS = 40;
 /** With more work than this ahead, starting threads and loading the bin again is quicker than going on. */
 const WORTH_THREADS_MS = 300;
+/** With this many times as much in sight before then, the threads are started meanwhile. */
+const LIKELY_SLOW = 2;
 const LARGEST_KEPT_MEMORY = 32 * MB;
 
 interface Memories {
@@ -56,8 +58,8 @@ export class CallingThread implements Runner {
       },
     );
     if (stoppedAt === undefined) return here;
-    // A bin's file is made whole by one runner, but the rows that a flow has taken cannot be taken back.
-    return this.ifSlow!.run({ ...work, from: work.flow ? stoppedAt : 0 }, task);
+    const rest = await this.ifSlow!.run({ ...work, from: stoppedAt }, task);
+    return { ...rest, files: [...here.files, ...rest.files] };
   }
 
   private async runBins(work: Work, plan: PlanFile, { memory, workspace }: Memories, task: Task) {
@@ -98,6 +100,7 @@ export class CallingThread implements Runner {
       const isDue = host.isDue();
       if (isDue) spent += performance.now() - host.sliceStart;
       const ahead = (spent * (count - subgraph)) / subgraph;
+      if (isDue && ahead > LIKELY_SLOW * WORTH_THREADS_MS) this.ifSlow?.prepare?.();
       const isSlow = isDue && spent > WARM_UP_MS && ahead > Math.max(WORTH_THREADS_MS, 2 * spent);
       stops = subgraph === count || (isSlow && this.ifSlow !== undefined);
       let room: Promise<void> | undefined;
