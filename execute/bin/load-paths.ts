@@ -82,7 +82,7 @@ export class PathLoader {
   }
 
   private tablesOf(whole: WholePaths, roots: PathRoots): BinTables {
-    if (this.paths.looksAhead) this.ahead = whole.evaluator.allocateAhead(roots.count, this.ahead);
+    if (this.paths.looksAhead) this.ahead = whole.evaluator.ahead.allocate(roots.count, this.ahead);
     return { ...whole.forRoots(roots), ahead: this.ahead };
   }
 

@@ -1,5 +1,6 @@
 /* Gives a program the features and measures of the subgraph that is being shown. */
 import { Evaluator } from '../../extract/paths/evaluator.js';
+import type { ValuesAhead } from '../../extract/paths/values-ahead.js';
 import type { Operand } from '../../extract/query/expression/tree.js';
 import type { PathShape } from '../../extract/query/path-query.js';
 import { quoted } from '../../lib/base/quoted.js';
@@ -12,6 +13,8 @@ import type { Members } from './members.js';
 export class SubgraphPaths {
   private readonly paths: PathShape;
   private readonly evaluator?: Evaluator;
+  /** Present if its values can be read without showing the subgraph to the evaluator. */
+  private readonly ahead?: ValuesAhead;
   private readonly measureTypes: ColumnType[];
   private readonly measures: Map<string, number>;
   private readonly asked: string[];
@@ -35,7 +38,7 @@ export class SubgraphPaths {
       this.evaluator.adopt(loaded.shared);
       if (loaded.ahead) {
         const cutoffs = this.cutoffs ?? new Float64Array(subgraphCount).fill(query.cutoff ?? Infinity);
-        this.evaluator.lookAhead(loaded.ahead, loaded.roots, cutoffs);
+        this.ahead = this.evaluator.lookAhead(loaded.ahead, loaded.roots, cutoffs);
       }
     }
     this.measures = new Map(query.measures.map((text, i) => [text, i]));
@@ -63,10 +66,10 @@ export class SubgraphPaths {
 
   /** The row is reused. */
   features(): Record<string, Value | undefined> {
-    const { row, numeric, others, evaluator } = this;
+    const { row, numeric, others, evaluator, ahead } = this;
     const { features = [] } = this.paths;
     const loaded = this.members.bin.paths!;
-    if (evaluator?.featuresAhead(this.subgraph, row.values)) return this.result();
+    if (ahead?.otherFeatures.length === 0 && ahead.copyFeatures(this.subgraph, row.values)) return this.result();
     this.shown()?.evaluate();
     const { numbers, operands } = 'numbers' in loaded ? loaded : evaluator!;
     const first = evaluator ? 0 : this.subgraph * features.length;
@@ -94,8 +97,8 @@ export class SubgraphPaths {
     } else {
       const { shape, paths: loaded } = members.bin;
       const end = v + members.shownEnd;
-      const found = this.evaluator?.measureAhead(this.subgraph, index, end);
-      if (found !== undefined) return found;
+      const found = this.ahead ? this.ahead.measure(this.subgraph, index, end) : NaN;
+      if (found === found) return found;
       const place = shape.kind === 'pairs' ? 2 * this.subgraph + end : this.subgraph;
       operand =
         'measures' in loaded! ? loaded.measures[place * measures.size + index] : this.shown()!.measure(index, end);

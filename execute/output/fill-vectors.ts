@@ -53,6 +53,8 @@ export function fillVectors(
 /** The runs of numbers of some neighboring rows, which all fill the same columns. */
 class HeldRuns {
   private readonly starts = new Int32Array(RUNS_AT_ONCE);
+  /** Keeps a loop that only fills the cache from being optimized away. */
+  touched = 0;
   private count = 0;
   private view?: DataView;
   private layout: readonly Vector[] = [];
@@ -78,6 +80,11 @@ class HeldRuns {
     if (this.count === 0) return;
     const starts = this.starts.subarray(0, this.count);
     this.count = 0;
+    // Memory is read far quicker in order than a column at a time.
+    const { view } = this;
+    let touched = 0;
+    for (let at = starts[0], end = starts[starts.length - 1]; at < end; at += 64) touched += view!.getUint8(at);
+    this.touched = touched;
     for (let k = 0; k < this.width; k++) {
       const vector = this.layout[this.first + k];
       if ((vector.type === 'double' || vector.type === 'integer') && vector.addDoubles(this.view!, starts, 8 * k))

@@ -68,13 +68,13 @@ export async function planPaths(
   const carried =
     [...own, ...(selection.carried ?? [])].reduce((sum, { bytes }) => sum + bytes, 0) / Math.max(1, count);
   const width = shape.kind === 'pairs' ? 2 : 1;
-  const perRoot = isAlone
-    ? Math.ceil(12 + width * (28 + graph.ids.bytes / Math.max(1, graph.size)) + 2 * carried)
-    : 0;
+  const perRoot = isAlone ? Math.ceil(12 + width * (28 + graph.ids.bytes / Math.max(1, graph.size)) + 2 * carried) : 0;
   // Each thread has totals of its own for the rows of hubs, which are taken to be a quarter of all.
   const hubBytes = (TOTALS_BYTES / 2 / 4) * Math.min(task.workers, 8);
-  const perRow = hubBytes + (evaluator.hasRings ? 12 : 0);
-  const aheadBytes = evaluator.bytesAhead(Math.min(task.workers, 8));
+  // Where all is worked out ahead, only one hub's totals exist at a time.
+  const perRow = (looksAhead: boolean): number =>
+    hubBytes / (looksAhead && evaluator.ahead.isAll ? 4 : 1) + (evaluator.hasRings ? 12 : 0);
+  const aheadBytes = evaluator.ahead.bytesPerSubgraph(Math.min(task.workers, 8));
   const most = Math.min(settings.maxSubgraphs, Math.ceil(count / settings.shares));
   const isMany =
     !isGiven && (count * ROWS_PER_ROOT > graph.rowLimit || (graph.ref.kind === 'file' && !settings.staysOpen));
@@ -103,7 +103,7 @@ export async function planPaths(
     // The bins of a program that reads members too are cut elsewhere, so there any one may have every subgraph.
     const [each, all] = !looksAhead ? [0, 0] : isAlone ? [aheadBytes, 0] : [0, most * aheadBytes];
     const perSubgraph = perRoot + each;
-    const bytes = wholeBytes(tables, graph, sorter.kinds) + perRow * graph.rowLimit + all;
+    const bytes = wholeBytes(tables, graph, sorter.kinds) + perRow(looksAhead) * graph.rowLimit + all;
     if (bytes + (Math.min(most, count / 8) + 1) * perSubgraph <= room) {
       const length = Math.max(1, Math.min(most, Math.floor((room - bytes) / (perSubgraph + 1e-9))));
       return plan(
@@ -115,12 +115,12 @@ export async function planPaths(
     }
     if (!isAlone || !before || count === 0) continue;
     slicer ??= await timeSlicer({ graph, query, tables, sorter, cutoffs: before }, task);
-    const slices = slicer({ subgraphs: most, bytes: room, perSubgraph, perRow });
+    const slices = slicer({ subgraphs: most, bytes: room, perSubgraph, perRow: perRow(looksAhead) });
     if (slices && !(looksAhead && slices.reduce((sum, { rows }) => sum + rows, 0) > MOST_RELOADS * graph.rowLimit))
       return plan('slices', room, slices, looksAhead);
   }
   if (isMany && count > LARGE_JOB) {
-    const needed = formatSize(2 * (wholeBytes(tables, graph, sorter.kinds) + perRow * graph.rowLimit));
+    const needed = formatSize(2 * (wholeBytes(tables, graph, sorter.kinds) + perRow(false) * graph.rowLimit));
     task.warn(
       `The rows that the paths read do not fit in a bin, so they are fetched a few roots at a time, which is many times slower. Shorten the longest window, or raise ${flagOf('memory')}: about ${needed} holds them all.`,
     );

@@ -49,17 +49,18 @@ export function carriedFromSeeds(
   { name, seeds, width, end }: { name: string; seeds: Uint32Array; width: number; end: number },
 ): Carried {
   const { type } = source;
+  const { size } = graph;
   return {
     name,
     type,
-    bytes: Math.ceil((source.bytes * seeds.length) / width / Math.max(1, graph.size)),
+    bytes: Math.ceil((source.bytes * seeds.length) / width / Math.max(1, size)),
     async gather(subgraphs) {
       const vertices = subgraphs.map((subgraph) => seeds[width * subgraph + end]);
-      const present = vertices.filter((vertex) => vertex < graph.size);
+      const present = vertices.filter((vertex) => vertex < size);
       const { column, slots } = await gatherVertices(graph, source, present);
       const builder = new ColumnBuilder(type, vertices.length);
       for (let i = 0, k = 0; i < vertices.length; i++) {
-        if (vertices[i] < graph.size) builder.pushFrom(column, slots[k++]);
+        if (vertices[i] < size) builder.pushFrom(column, slots[k++]);
         else builder.push(undefined);
       }
       return builder.finish();

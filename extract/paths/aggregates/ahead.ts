@@ -8,7 +8,6 @@ import { timeOrder } from '../../../lib/base/time-order.js';
 import type { Lanes } from '../tables/lanes.js';
 import type { OneStep } from '../walk/one-step.js';
 import type { NumberReader, Origin, Scene } from '../walk/scene.js';
-import { TOUCHED } from '../walk/step.js';
 import { LEFT, LanePass } from './lane-pass.js';
 import { type Piles, allocatePiles, dealPiles } from './piles.js';
 import type { Total } from './run-totals.js';
@@ -55,29 +54,26 @@ interface Group {
   columns: number[];
 }
 
-/** The results of starts whose slots differ only in so many bits are brought into the cache at once. */
-const NEAR_BITS = 5;
+/** The slots of a block differ only in so many bits. */
+const BLOCK_BITS = 6;
 const PATIENCE_MS = 2000;
 
 export class Ahead {
   /** The start that is being shown, or -1 if it was not worked out here. */
   slot = -1;
+  /** The number of columns. */
+  width = 0;
+  /** The results of some neighboring slots, by slot and then by column. */
+  block = new Float64Array(0);
   private readonly groups: Group[] = [];
-  /** By column: its group, and its place there. */
-  private readonly columns: { group: number; at: number }[] = [];
   private data: GroupData[] = [];
   private count = 0;
-  private near = -1;
+  private blockNumber = -1;
 
   constructor(
     private readonly scene: Scene,
     private readonly origin: Origin,
   ) {}
-
-  /** The number of columns. */
-  get width(): number {
-    return this.columns.length;
-  }
 
   /** What `allocate` and `work` take. */
   bytesPerStart(threads: number): number {
@@ -91,7 +87,8 @@ export class Ahead {
     let group = groups.findIndex((each) => each.path.keys.lead === keys.lead);
     if (group < 0) group = groups.push({ path, pass: new LanePass(lanes), columns: [] }) - 1;
     groups[group].pass.add({ total, window, series, key: keys.series });
-    return this.columns.push({ group, at: groups[group].columns.push(this.width) - 1 }) - 1;
+    groups[group].columns.push(this.width);
+    return this.width++;
   }
 
   /** Uses the memory of an earlier bin again, if that is enough. */
@@ -123,7 +120,7 @@ export class Ahead {
         dealPiles(data[g], dealing.keys, path.lanes.end.length + 2, cutoffs, dealing.order);
       } else {
         finish(g);
-        this.showNone();
+        this.showNone(starts);
         pass.answerPile(data[g], Math.floor(task / groups.length) - 1);
       }
       Atomics.store(progress, 1 + task, 1);
@@ -136,61 +133,40 @@ export class Ahead {
     for (let task; (task = Atomics.add(progress, 0, 1)) < tasks;) run(task);
     for (let task = 0; task < tasks; task++) finish(task);
     for (const { pass } of groups) pass.release();
+    this.block = new Float64Array(this.width << BLOCK_BITS);
     this.data = data;
     this.count = cutoffs.length;
   }
 
   /** A column's value for the start that is being shown. */
   value(column: number, alone: (item: number) => number): number {
-    const value = this.slot < 0 ? LEFT : this.resultOf(this.slot, column);
+    const value = this.slot < 0 ? LEFT : this.block[this.rowOf(this.slot) + column];
     return value === LEFT ? alone(this.origin.item) : value;
   }
 
-  /** The same for any slot, if it is there and is a number. */
-  found(slot: number, column: number): number | undefined {
-    const value = this.resultOf(slot, column);
-    return value === LEFT || value !== value ? undefined : value;
+  /** Where a slot's results start in `block`. They last until another slot is asked for. */
+  rowOf(slot: number): number {
+    if (slot >>> BLOCK_BITS !== this.blockNumber) this.fetch(slot >>> BLOCK_BITS);
+    return (slot - (this.blockNumber << BLOCK_BITS)) * this.width;
   }
 
-  /** Copies a slot's results. `targets` has each column's place in `into`, or -1. Says whether all were worked out. */
-  copy(slot: number, targets: Int32Array, into: Float64Array): boolean {
-    const { groups, data } = this;
-    if (slot >>> NEAR_BITS !== this.near) this.touch(slot);
+  /** Reads the results of a block of slots back from their piles. */
+  private fetch(number: number): void {
+    const { groups, data, block, width } = this;
+    const first = number << BLOCK_BITS;
+    const count = Math.min(1 << BLOCK_BITS, this.count - first);
+    this.blockNumber = number;
     for (let g = 0; g < groups.length; g++) {
       const { columns } = groups[g];
       const { results, places } = data[g];
-      const first = places[slot] * columns.length;
-      for (let at = 0; at < columns.length; at++) {
-        const value = results[first + at];
-        const target = targets[columns[at]];
-        if (value === LEFT) return false;
-        if (target >= 0) into[target] = value;
-      }
+      for (let at = 0; at < columns.length; at++)
+        readBack(results, columns.length, at, places, first, count, block, width, columns[at]);
     }
-    return true;
   }
 
-  private resultOf(slot: number, column: number): number {
-    const { group, at } = this.columns[column];
-    const { results, places } = this.data[group];
-    if (slot >>> NEAR_BITS !== this.near) this.touch(slot);
-    return results[places[slot] * this.groups[group].columns.length + at];
-  }
-
-  private touch(slot: number): void {
-    this.near = slot >>> NEAR_BITS;
-    const end = Math.min(this.count, (this.near + 1) << NEAR_BITS);
-    let touched = 0;
-    for (let g = 0; g < this.data.length; g++) {
-      const { results, places } = this.data[g];
-      const { length } = this.groups[g].columns;
-      for (let i = slot; i < end; i++) touched += results[(places[i] + 1) * length - 1];
-    }
-    TOUCHED[0] = touched;
-  }
-
-  /** The roots pass any filter, but the totals are for all of them. */
-  private showNone(): void {
+  /** The roots pass any filter, but the totals are for all of them. A series depends only on a cutoff that all share. */
+  private showNone(starts: Starts): void {
+    starts.show(0);
     this.scene.source = this.scene.target = -1;
     this.scene.exempts = false;
   }
@@ -216,6 +192,32 @@ export class Ahead {
     for (let slot = 0; mayReturn && vertices && slot < keys.length; slot++)
       if (timeOf(vertices[slot]) < cutoffs[slot]) keys[slot] = lanes.end.length + 1;
   }
+}
+
+/** Four are read at once, so that cache misses overlap. */
+function readBack(
+  results: Float64Array,
+  stride: number,
+  at: number,
+  places: Uint32Array,
+  first: number,
+  count: number,
+  into: Float64Array,
+  width: number,
+  column: number,
+): void {
+  let i = 0;
+  for (; i + 4 <= count; i += 4) {
+    const a = results[places[first + i] * stride + at];
+    const b = results[places[first + i + 1] * stride + at];
+    const c = results[places[first + i + 2] * stride + at];
+    const d = results[places[first + i + 3] * stride + at];
+    into[i * width + column] = a;
+    into[(i + 1) * width + column] = b;
+    into[(i + 2) * width + column] = c;
+    into[(i + 3) * width + column] = d;
+  }
+  for (; i < count; i++) into[i * width + column] = results[places[first + i] * stride + at];
 }
 
 function keysOf(vertices: Uint32Array, keys: Uint32Array): void {

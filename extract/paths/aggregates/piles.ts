@@ -5,7 +5,7 @@
 import { shared } from '../../../lib/base/arrays.js';
 
 const STARTS_IN_PILE = 8192;
-const MOST_PILES = 256;
+const MOST_PILES = 128;
 
 /** Shared arrays. Within a pile, starts are in the order of their cutoffs. */
 export interface Piles {

@@ -5,10 +5,11 @@ import type { NumberReader } from '../walk/scene.js';
 
 /** The number that a function reads at each item. It is NaN for an item that does not count. */
 export class Series {
-  /** Without `at`, every item counts. With `direct`, `at` does no more than read that. */
+  /** Without `at`, every item counts. With `direct`, `at` does no more than read that. `touch` fetches what it will read. */
   constructor(
     readonly at?: NumberReader,
     private readonly direct?: Direct,
+    private readonly touch?: (items: Uint32Array, from: number, to: number) => void,
   ) {}
 
   addTo(moments: Moments, items: Uint32Array, { from, to, hole }: Stretch): void {
@@ -51,6 +52,7 @@ export class Series {
       }
       for (; i < to; i++) into[offset + i] = numbers[items[i] >>> shift];
     } else {
+      this.touch?.(items, from, to);
       for (let i = from; i < to; i++) into[offset + i] = at && i !== hole ? at(items[i]) : 0;
     }
     if (hole >= 0) into[offset + hole] = NaN;

@@ -11,6 +11,7 @@ import { OneStep } from '../walk/one-step.js';
 import { Reach } from '../walk/reach.js';
 import { RingStep } from '../walk/ring-step.js';
 import { type NumberReader, Origin, Uses } from '../walk/scene.js';
+import { touchAt } from '../walk/step.js';
 import type { BoundStep } from './bind-step.js';
 import type { Binding } from './binding.js';
 
@@ -87,7 +88,11 @@ export class PathStart {
       }
       return value ? value(item) : 0;
     };
-    const series = filter || ones.length > 0 ? new Series(at) : new Series(value, read.direct);
+    const touch = (items: Uint32Array, from: number, to: number): void => {
+      if (ones.length > 0 && wide.scope.subject === 'edge') touchAt(tables.ends, items, 0, from, to);
+      step.touch(items, from, to);
+    };
+    const series = filter || ones.length > 0 ? new Series(at, undefined, touch) : new Series(value, read.direct);
     const reach = this.reach(steps.slice(0, wideAt + 1));
     // A ring's records belong to its own step, where a lane's are shared by all steps that read them.
     const shared = reach.step!.records!;

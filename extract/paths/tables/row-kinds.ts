@@ -73,23 +73,21 @@ export class RowKinds {
   /** The kind of each of `rows`, which rise. `ends` has their source and target positions, in turn. Loops are unwanted. */
   async kindsOf(graph: Graph, rows: Uint32Array, ends: Uint32Array, kinds: Uint16Array): Promise<void> {
     const source = this.readsTypes ? columnOf(graph.edgeColumns, TYPE_ATTRIBUTE) : undefined;
-    const unsure: [row: number, bySource: Map<string, number>][] = [];
-    if (source) {
-      const column = await source.gather(rows);
-      for (let from = 0, to: number; from < rows.length; from = to) {
-        to = endOfRun(column, from);
-        const kind = this.byType.get(String(column.get(from))) ?? this.otherwise;
-        if (typeof kind === 'number') kinds.fill(kind, from, to);
-        else for (let i = from; i < to; i++) unsure.push([i, kind]);
-      }
-    } else {
-      kinds.fill(this.otherwise, 0, rows.length);
+    const column = await source?.gather(rows);
+    if (!column) kinds.fill(this.otherwise, 0, rows.length);
+    const unsure: { from: number; to: number; bySource: Map<string, number> }[] = [];
+    for (let from = 0, to: number; column && from < rows.length; from = to) {
+      to = endOfRun(column, from);
+      const kind = this.byType.get(String(column.get(from))) ?? this.otherwise;
+      if (typeof kind === 'number') kinds.fill(kind, from, to);
+      else unsure.push({ from, to, bySource: kind });
     }
     if (unsure.length > 0) {
-      const sources = Uint32Array.from(unsure, ([i]) => ends[2 * i]);
-      const order = sortedOrder(sources);
-      const types = await columnOf(graph.vertexColumns, TYPE_ATTRIBUTE)!.gather(pick(sources, order));
-      order.forEach((k, at) => (kinds[unsure[k][0]] = unsure[k][1].get(types.string(at)) ?? UNWANTED));
+      const sources = new Uint32Array(rows.length);
+      for (const { from, to } of unsure) for (let i = from; i < to; i++) sources[i] = ends[2 * i];
+      const { names, codes } = await typesOf(graph, sources);
+      for (const { from, to, bySource } of unsure)
+        for (let i = from; i < to; i++) kinds[i] = bySource.get(names[codes[i]]) ?? UNWANTED;
     }
     for (let i = 0; i < rows.length; i++) if (ends[2 * i] === ends[2 * i + 1]) kinds[i] = UNWANTED;
   }
@@ -106,6 +104,19 @@ export class RowKinds {
 
 export function columnOf(columns: readonly ColumnSource[], name: string | undefined): ColumnSource | undefined {
   return columns.find((column) => column.name === name);
+}
+
+/** The type of the vertex at each position is `names[codes[i]]`. */
+async function typesOf(graph: Graph, positions: Uint32Array): Promise<{ names: string[]; codes: Uint32Array }> {
+  const order = sortedOrder(positions);
+  const types = await columnOf(graph.vertexColumns, TYPE_ATTRIBUTE)!.gather(pick(positions, order));
+  const [names, codes]: [string[], Uint32Array] = [[], new Uint32Array(positions.length)];
+  for (let from = 0, to: number; from < order.length; from = to) {
+    to = endOfRun(types, from);
+    for (let at = from; at < to; at++) codes[order[at]] = names.length;
+    names.push(types.string(from));
+  }
+  return { names, codes };
 }
 
 /** Where the values that equal the one at `from` end. */

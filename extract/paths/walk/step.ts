@@ -5,7 +5,14 @@ import type { Items } from './items.js';
 import type { Origin, Test } from './scene.js';
 
 /** Takes what a loop has read only to bring it into the cache, so that the reads are not optimized away. */
-export const TOUCHED = new Float64Array(1);
+const TOUCHED = new Float64Array(1);
+
+/** Brings the values of some items into the cache. This loop's reads overlap, where those of a filter would wait. */
+export function touchAt(values: ArrayLike<number>, items: Uint32Array, shift: number, from: number, to: number): void {
+  let touched = 0;
+  for (let i = from; i < to; i++) touched += values[items[i] >>> shift];
+  TOUCHED[0] = touched;
+}
 
 /** Narrows what a step has reached from one start, which is the items from `from` on. */
 export type Cut = (reached: Items, from: number, start: number) => void;
@@ -49,14 +56,9 @@ export abstract class Step {
     for (let i = 0; i < this.cuts.length; i++) this.cuts[i](reached, from, start);
   }
 
-  /** Brings what the filter will read of some records into the cache. This loop's reads overlap, where the filter's wait. */
+  /** Brings what the filter will read of some records into the cache. */
   touch(items: Uint32Array, from: number, to: number): void {
-    let touched = 0;
-    for (let k = 0; k < this.columns.length; k++) {
-      const { values, shift } = this.columns[k];
-      for (let i = from, { numbers } = values; i < to; i++) touched += numbers[items[i] >>> shift];
-    }
-    TOUCHED[0] = touched;
+    for (const { values, shift } of this.columns) touchAt(values.numbers, items, shift, from, to);
   }
 
   /** The same from several items, as stretches that do not overlap, before the filter. Says whether that can be done. */

@@ -164,6 +164,27 @@ for (const [change, [cells, refusal]] of Object.entries(LATE)) {
   });
 }
 
+test.serial('features keep no copy of their rows, and are computed again for a late fraction', async (t) => {
+  const count = 14_000;
+  const rows = Array.from({ length: count }, (_, time) => ({ time, who: time % 7, fee: time < count - 1 ? 1 : 0.5 }));
+  const graph = { vertices: { payment: { rows, time: 'time', links: { who: 'who' } } } };
+  const features = { n: { value: 'count(who.payment)', over: Array.from({ length: 50 }, (_, i) => 10 * i + 10) } };
+  const query = { for: 'payment', carry: ['fee'], features };
+  const [early, after] = [join(folder(), 'rows.arrow'), join(folder(), 'rows.arrow')];
+  const stats = await onRunner('threads', () => run('features', graph, { query, ...ROOMY }).write(early));
+  await run('features', graph, { query, inProcess: true }).write(after);
+  t.true(readFileSync(early).equals(readFileSync(after)));
+  t.deepEqual(
+    [
+      stats.rows,
+      tableFromIPC(readFileSync(early))
+        .getChild('fee')
+        .at(count - 1),
+    ],
+    [count, 0.5],
+  );
+});
+
 const FAILING = program(`if (v === ${SIZE - 1}) throw new Error('no good'); return { pad: 'x'.repeat(5000) };`);
 
 test.serial('a stream that fails does not end as a whole one does, and leaves no file', async (t) => {

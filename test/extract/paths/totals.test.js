@@ -40,6 +40,41 @@ test("a hub's windows are exact, even after amounts that two doubles cannot add"
   );
 });
 
+test('windows are right in a bin of many piles, whatever the order of the cutoffs and the runner', async (t) => {
+  const random = new Random(4);
+  const edges = Array.from({ length: 20_000 }, () => ({
+    source: `c${random.below(3000)}`,
+    target: `m${random.below(4) === 0 ? 0 : random.below(200)}`,
+    ...{ time: random.below(9000), amount: random.below(10) === 0 ? undefined : random.below(500) },
+  }));
+  const [paid, received] = ['source', 'target'].map((end) => {
+    const lists = new Map(edges.map((edge) => [edge[end], []]));
+    for (const edge of edges) lists.get(edge[end]).push(edge);
+    return (event, window) =>
+      lists.get(event[end]).filter(({ time }) => time < event.time && time >= event.time - window);
+  });
+  const expected = edges.map((event) => {
+    const amounts = paid(event, 2000).flatMap(({ amount }) => amount ?? []);
+    const total = amounts.reduce((sum, amount) => sum + amount, 0);
+    const recent = received(event, 40);
+    const payers = new Set(recent.map(({ source }) => source)).size;
+    return [total, amounts.length === 0 ? undefined : total / amounts.length, recent.length, payers];
+  });
+  const features = {
+    total: 'sum(source.out[within 2000].amount)',
+    mean: 'mean(source.out[within 2000].amount)',
+    rows: 'count(target.in[within 40])',
+    payers: 'count(target.in[within 40].source)',
+  };
+  for (const more of [{ inProcess: true }, { workers: 2, timeout: 100 }]) {
+    const rows = await run('features', { edges }, { directed: true, events: 'all', features, ...more }).toArray();
+    t.deepEqual(
+      rows.map((row) => Object.keys(features).map((name) => row[name])),
+      expected,
+    );
+  }
+});
+
 test('a wavelet counts and ranks any stretch', (t) => {
   const random = new Random(3);
   const numbers = Array.from({ length: 300 }, () => random.below(41));

@@ -163,3 +163,11 @@ test('a value is hidden until it is known under its stored name too', async (t) 
     [0, 0, 2],
   );
 });
+
+test('one cutoff for all roots hides what is not yet known', async (t) => {
+  const rows = [1, 2, 9].map((time) => ({ time, who: 'ana', flag: 1 }));
+  const vertices = { payment: { rows, time: 'time', links: { who: 'who' }, known: { flag: 5 } } };
+  const query = { for: 'who', before: 10, features: { n: 'count(payment)', flags: 'sum(payment.flag)' } };
+  const [{ n, flags }] = await run('features', { vertices }, { query, ...QUIET }).toArray();
+  t.deepEqual([n, flags], [3, 2]);
+});
