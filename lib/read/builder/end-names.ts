@@ -33,8 +33,11 @@ const MEASURE_WORD = new RegExp(
 
 /** The words of a name in lower case: `PULocationID` and `pu_location_id` have the same. */
 export function wordsOf(name: string): string[] {
-  const words = name.slice(0, 256).match(/\p{Lu}+(?!\p{Ll})|\p{Lu}?[\p{Ll}\p{Lo}]+|\d+/gu) ?? [];
-  return words.map((word) => word.toLowerCase());
+  // Unicode's classes take milliseconds to compile, which a small job would notice.
+  const pattern = /[^ -~]/.test(name)
+    ? /\p{Lu}+(?!\p{Ll})|\p{Lu}?[\p{Ll}\p{Lo}]+|\d+/gu
+    : /[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+/g;
+  return (name.slice(0, 256).match(pattern) ?? []).map((word) => word.toLowerCase());
 }
 
 export function isIdWord(word: string): boolean {

@@ -114,8 +114,11 @@ function laterNames(names: string[], width: number): string[] {
 
 /** Whether two names pair up, and the rows below are not more of their kind, as `n3 n4` is below `n1 n2`. */
 function pairsUp(cells: string[], below: string[][], { surely = false } = {}): boolean {
-  const pair = pairedNames(cells).find(({ columns }) => columns.every((column) => /\p{L}{3}/u.test(cells[column])));
-  if (!pair || cells[pair.columns[0]] === cells[pair.columns[1]] || cells.some(kindOf)) return false;
+  if (cells.some(kindOf)) return false;
+  // The first test spares most jobs the compiling of the second.
+  const hasWord = (column: number): boolean => /[a-z]{3}/i.test(cells[column]) || /\p{L}{3}/u.test(cells[column]);
+  const pair = pairedNames(cells).find(({ columns }) => columns.every(hasWord));
+  if (!pair || cells[pair.columns[0]] === cells[pair.columns[1]]) return false;
   if (surely ? !pair.directed || !pair.identifies : below.length === 0) return false;
   const words = wordsOf(cells[pair.columns[0]]);
   const names =
@@ -177,7 +180,8 @@ function standsOut(cells: string[], below: string[][], spaced: boolean): boolean
   if (recurs(leading, cells, below)) return false;
   if (pairsUp(cells, below)) return true;
   // A survey numbers its answers, as in `pupil,pick1,pick2`.
-  const series = /^\p{L}{3}\D*1$/u.test(cells[1] ?? '') && cells[2] === cells[1].replace(/1$/, '2');
+  const series =
+    cells[1]?.endsWith('1') && cells[2] === cells[1].replace(/1$/, '2') && /^\p{L}{3}\D*1$/u.test(cells[1]);
   if (series && below.length > 0 && family(cells[0]) !== family(cells[1]) && !recurs([0, 1, 2], cells, below, family))
     return true;
   const typed = [...cells.keys()].filter((column) => {
