@@ -1,4 +1,3 @@
-import { isUtf8 } from 'node:buffer';
 import { createReadStream, readFileSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
 import {
@@ -14,6 +13,7 @@ import {
   parseDocument,
 } from 'yaml';
 import { InputError } from '../../lib/base/errors.js';
+import { yamlText } from '../../lib/base/yaml-text.js';
 import { explainReadError } from '../../lib/read/files/source.js';
 import { MB, formatSize } from '../../lib/base/sizes.js';
 import { KEYS, type Layer, checkQuery } from './check-query.js';
@@ -100,7 +100,6 @@ export function parseQueryFile(file: string, contents: string): Layer {
   });
 }
 
-/** YAML fixes how an encoding is told: by a byte-order mark, or by the zero byte beside a first ASCII character. */
 export async function readQueryText(file: string): Promise<string> {
   let bytes: Buffer;
   try {
@@ -118,13 +117,7 @@ export async function readQueryText(file: string): Promise<string> {
       `${file}: a query is limited to ${formatSize(MAX_BYTES)}. Put long lists in a roots or pairs file.`,
     );
   }
-  const start = bytes.toString('hex', 0, 2);
-  const encoding = /^(feff|00..)/.test(start) ? 'utf-16be' : /^(fffe|..00)/.test(start) ? 'utf-16le' : 'utf-8';
-  const text = new TextDecoder(encoding).decode(bytes);
-  const damage = encoding === 'utf-8' && isUtf8(bytes) ? text.indexOf('\0') : text.search(/[\0\ufffd]/);
-  if (damage < 0) return text;
-  const line = text.slice(0, damage).split(/\r\n?|\n/).length;
-  throw new InputError(`${file}:${line}: this line is not UTF-8 or UTF-16 text. Save the query as UTF-8.`);
+  return yamlText(bytes, file, 'query');
 }
 
 /** Whether the value is an id or a name, and so is taken as written even if it looks like a number. */

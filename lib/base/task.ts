@@ -127,9 +127,12 @@ export class Task {
     return this.replacing('progress', progress);
   }
 
-  /** The same task, for steps that would each give the same notes. */
-  notingOnce(): Task {
-    return this.replacing('note', withoutRepeats(this.note.bind(this)));
+  /** The same task, for steps that would each give the same notes. `reword` is applied to each. */
+  notingOnce(reword = (note: string): string => note): Task {
+    return this.replacing(
+      'note',
+      withoutRepeats((note) => this.note(reword(note))),
+    );
   }
 
   private replacing<Name extends 'progress' | 'note'>(name: Name, method: Task[Name]): Task {
@@ -153,6 +156,8 @@ export class Task {
       try {
         scratch.path = mkdtempSync(join(tmpdir(), `vicinity-${processMark()}-`));
       } catch (error) {
+        // Otherwise the next path would be in the working folder.
+        this.close();
         throw explainWriteError(error, join(tmpdir(), 'vicinity-*'));
       }
     }

@@ -20,3 +20,9 @@ export function asNumber(id: string): string {
   const size = after === '' ? before : `${before}.${after}`;
   return sign === '-' && size !== '0' ? `-${size}` : size;
 }
+
+/** For the last id of a table of vertices. */
+export function warnOfTotals(id: string, warn: (warning: string) => void): void {
+  if (/^(?:(?:grand )?totals?|sum):?$/i.test(id))
+    warn(`its last row is read as a vertex named "${id}". If it holds totals, remove it.`);
+}

@@ -45,6 +45,10 @@ export class IdSpace {
     return this.ranks[this.zero + code] - 1;
   }
 
+  has(id: string): boolean {
+    return this.rankOf(this.ids.find(id)) >= 0;
+  }
+
   /** Ranks the ids of a run of rows. Returns the index of the first that has a rank already, or -1. */
   rankRows(codes: Int32Array): number {
     const { ranks, zero } = this;

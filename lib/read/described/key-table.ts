@@ -19,8 +19,14 @@ export class KeyTable {
   }
 
   add(id: string): number {
-    const number = /^(?:0|[1-9]\d{0,8})$/.test(id) ? Number(id) : -1;
+    const number = numberOf(id);
     return number >= 0 ? this.addNumber(number) : codeOfPlace(this.others.add(id));
+  }
+
+  /** The code that an id has or, if it is its own code, would have. Otherwise NO_KEY. */
+  find(id: string): number {
+    const number = numberOf(id);
+    return number >= 0 && number < OWN_CODES ? number : codeOfPlace(this.others.find(id));
   }
 
   /** Takes a whole number below 10^9. */
@@ -48,4 +54,8 @@ export class KeyTable {
 /** It is its own inverse. */
 export function codeOfPlace(place: number): number {
   return -2 - place;
+}
+
+function numberOf(id: string): number {
+  return /^(?:0|[1-9]\d{0,8})$/.test(id) ? Number(id) : -1;
 }

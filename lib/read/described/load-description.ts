@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { LineCounter, isAlias, isMap, isNode, isScalar, isSeq, parseDocument } from 'yaml';
 import { InputError, messageOf } from '../../base/errors.js';
+import { yamlText } from '../../base/yaml-text.js';
 import { explainReadError } from '../files/source.js';
 import type { KeyPath } from './description.js';
 
@@ -17,14 +18,18 @@ export interface Written {
 export function loadDescription(source: string | object): Written {
   if (typeof source !== 'string')
     return { value: source, folder: '.', placeOf: (path) => ['graph', ...path].join('.') };
-  let text: string;
+  let bytes: Buffer;
   try {
-    text = readFileSync(source, 'utf8');
+    bytes = readFileSync(source);
   } catch (error) {
     throw explainReadError(error, source);
   }
   const lineCounter = new LineCounter();
-  const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true });
+  const document = parseDocument(yamlText(bytes, source, 'graph file'), {
+    lineCounter,
+    prettyErrors: false,
+    merge: true,
+  });
   const placeAt = (offset: number): string => `${source}:${Math.max(1, lineCounter.linePos(offset).line)}`;
   const malformed = (offset: number, fault: string): InputError =>
     new InputError(`${placeAt(offset)}: ${fault.replace(/\.$/, '')}. Mend the line.`, { code: 'bad-graph-file' });

@@ -2,6 +2,7 @@
 import { rmSync } from 'node:fs';
 import { InputError, codeOf, messageOf } from '../../base/errors.js';
 import type { Task } from '../../base/task.js';
+import type { FileOptions } from '../builder/file-options.js';
 import type { GraphBuilder } from '../builder/graph-builder.js';
 import { feedRows } from '../memory/feed-graph.js';
 import { openRowFiles } from '../open-files.js';
@@ -9,6 +10,7 @@ import { addPartition } from '../partitions.js';
 import { rowFields } from '../sniff/plan-table.js';
 import type { Databases } from './databases.js';
 import type { Reading, TableSource, TableSpec } from './description.js';
+import { namedColumns } from './resolve-columns.js';
 import { expanded } from './table-files.js';
 
 export interface TablePart {
@@ -36,7 +38,9 @@ export async function openTable(
   }
   if ('sql' in source) return [await openQuery(table, source, databases, task)];
   try {
-    return await openPaths(source.files.flatMap(expanded), reading, task);
+    // A column that the graph file names shows which row is the header, as `vertexId` does for any table.
+    const [vertexId] = namedColumns(table).keys();
+    return await openPaths(source.files.flatMap(expanded), { ...reading, vertexId }, task);
   } catch (error) {
     throw codeOf(error) === 'no-such-file' ? table.error(['file'], messageOf(error)) : error;
   }
@@ -65,7 +69,7 @@ async function openQuery(
   };
 }
 
-async function openPaths(paths: string[], reading: Reading, task: Task, shownAs?: string): Promise<TablePart[]> {
+async function openPaths(paths: string[], reading: FileOptions, task: Task, shownAs?: string): Promise<TablePart[]> {
   return (await openRowFiles(paths, reading, task)).map((part) => {
     const { file, preview, format } = part;
     if (shownAs) file.source.name = shownAs;

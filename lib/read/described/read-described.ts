@@ -18,6 +18,7 @@ import { Databases } from './databases.js';
 import type { GraphSpec, TableSpec } from './description.js';
 import { dropKeyless } from './drop-rows.js';
 import { IdSpace } from './id-space.js';
+import { judgeIds } from './judge-ids.js';
 import { loadDescription } from './load-description.js';
 import { makeSchema } from './make-schema.js';
 import { nameColumns } from './name-columns.js';
@@ -101,7 +102,7 @@ async function readAll(graph: GraphSpec, options: ReadOptions, context: TableCon
   const databases = new Databases(task);
   try {
     for (const spec of graph.tables) {
-      const parts = await openTable(spec, readingFor(spec, options), databases, task);
+      const parts = await openTable(spec, readingFor(spec, options), databases, task.notingOnce(inKeys));
       for (const { name, columns } of parts) if (columns) checkColumns(spec, name, columns);
       opened.set(spec, parts);
     }
@@ -131,6 +132,7 @@ async function writeGraph(
 ): Promise<Tables> {
   const { pages, spaces, task } = context;
   const runs = placeVertices(tables, context);
+  judgeIds(tables, spaces, task);
   const ids = new ColumnWriter(pages, { name: 'id', type: 'text', prefix: KEYS.ids });
   for (const space of spaces.values()) space.writeIds(ids);
   const rowCount = await writeEnds(runs.edges, spaces, pages, task);

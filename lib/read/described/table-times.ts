@@ -137,7 +137,10 @@ export class TableTimes {
 
   private async withClocks(table: RowTable, key: string, days: Times, [day, clock]: string[]): Promise<Times> {
     if (table.columns.get(day)!.type === 'number')
-      throw table.spec.error([key], `"${day}" holds numbers, and not days. Add types: { ${day}: date }.`);
+      throw table.spec.error(
+        [key],
+        `"${day}" holds numbers, and not days. If they are such as 20240131, add types: { ${day}: date }. Otherwise write them as dates.`,
+      );
     const zone = dateRulesOf(table.reading).get(day.toLowerCase())?.zone;
     const clocks = new ColumnCursor(table.columns.get(clock)!);
     return this.make(async (times) => {

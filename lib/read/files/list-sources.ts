@@ -116,7 +116,9 @@ async function unpacked(source: Source, search: Search): Promise<Source[]> {
   if (existsSync(join(folder, 'xl', 'workbook.xml'))) {
     const sheets = await (await import('./workbook.js')).sheetsOf(source, folder, wanted, task);
     if (sheets.length > 1)
-      task.note(`${source.name}: its ${sheets.length} sheets make one graph. ${flagOf('only')} chooses among them.`);
+      task.note(
+        `${source.name}: its ${sheets.length} sheets make one graph. Choose among them with ${flagOf('only')}.`,
+      );
     return sheets;
   }
   if (['mimetype', '[Content_Types].xml'].some((file) => existsSync(join(folder, file)))) {

@@ -24,7 +24,9 @@ export async function judgeGraph(read: ReadPart[], listed: [number, number], gra
   const vertices = read.map(({ part }) => part).filter(({ role }) => role.holds === 'vertices');
   if (read.length > 0 && edges.length === 0) await judgeEdgeless(read, graph);
   await judgeSides(edges, graph);
-  judgeSpellings(graph);
+  const { ids: table, options } = graph;
+  const ids = { table, size: table.size, has: (id: string) => table.find(id) >= 0 };
+  judgeSpellings(ids, options.ids !== undefined, (warning) => graph.warn(warning));
   if (vertices.length > 0) await judgeJoin(vertices, ...listed, graph);
   if (vertices.length > 1) await judgeSharedIds(vertices, graph);
   if (edges.length > 0 && !graph.options.base) {

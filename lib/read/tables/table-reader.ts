@@ -6,6 +6,7 @@ import { TYPE_ATTRIBUTE } from '../../graph/ontology.js';
 import { formatCount } from '../../base/sizes.js';
 import type { Role } from '../builder/format.js';
 import type { GraphBuilder } from '../builder/graph-builder.js';
+import { warnOfTotals } from '../builder/id-spelling.js';
 import { readText } from '../quick/read-text.js';
 import type { RowShape } from '../quick/row-shape.js';
 import { type IdColumn, type TablePlan, planTable } from '../sniff/plan-table.js';
@@ -89,9 +90,7 @@ export class TableReader {
 
     const { name } = file.source;
     const last = graph.ids.size > this.firstPosition ? graph.ids.id(graph.ids.size - 1) : '';
-    if (this.plan.ids.length === 1 && /^(?:(?:grand )?totals?|sum):?$/i.test(last)) {
-      graph.warn(`${name}: its last row is read as a vertex named ${quoted(last)}. If it holds totals, remove it.`);
-    }
+    if (this.plan.ids.length === 1) warnOfTotals(last, (warning) => graph.warn(`${name}: ${warning}`));
     if (counts.repeated > 0)
       graph.note(`${name}: ${formatCount(counts.repeated, 'row')} with an id seen before. Later values win.`);
     if (counts.nameless > 0) graph.note(`${name}: left out ${formatCount(counts.nameless, 'row')} whose id is \\N.`);

@@ -315,3 +315,27 @@ table.to_parquet('t.parquet'); table.to_feather('t.arrow')`;
     }
   }
 });
+
+test('ids that may not mean what they say get a warning, as in an edge list', async (t) => {
+  const warningsOn = async (text, keys = '') => {
+    const warnings = [];
+    const path = graphFile(`vertices: { v: { file: v.csv, id: k, links: { card: card }${keys} } }`, {
+      'v.csv': `k,card\n${text}`,
+    });
+    await contentsOf(path, { onWarning: (warning) => warnings.push(warning), onNote() {} });
+    return warnings.join('\n');
+  };
+  t.regex(await warningsOn('1,c1\n2,NULL\n'), /"card": "NULL" is read as a vertex\. .* empty those cells/);
+  t.regex(await warningsOn('1,7\n2,8\n3,NA\n'), /"card": "NA" is read as a vertex, among ids that are numbers/);
+  t.regex(await warningsOn('1,4.12345E+15\n'), /"card": .* rounded by a spreadsheet/);
+  t.regex(await warningsOn('1,7\n2,7.0\n'), /"7" and "7.0" are two vertices.*--ids number/);
+  t.regex(await warningsOn('1,7\nTotal,\n'), /"v": its last row is read as a vertex named "Total"/);
+  t.is(await warningsOn('1,7\n2,7.0\n', ', ids: text'), '');
+  t.is(await warningsOn('1,NA\n2,EU\n3,9.0\n4,10\n'), '');
+});
+
+test('a graph file may be in UTF-16, and its columns show which row is the header', async (t) => {
+  const yaml = Buffer.from('\ufeffvertices: { café: { file: v.csv, id: code } }', 'utf16le');
+  const path = graphFile(yaml, { 'v.csv': 'Details,,Values\ncode,town,seats\na,Bath,4\n' });
+  t.like((await contentsOf(path, { onNote() {} })).vertices, [{ id: 'café:a', seats: 4 }]);
+});
