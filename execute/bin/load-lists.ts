@@ -43,7 +43,8 @@ export async function loadLists(job: ListJob, graph: Graph, kernel: Kernel, thre
   const arena = new Arena(frame.memory);
   let end = 0;
   attachFrame(kernel, frame, thread);
-  const visit: ListVisitor = (vertex, { entries }, from, to) => {
+  const visit: ListVisitor = (vertex, lists, from, to) => {
+    const { entries } = lists;
     const most = 16 + 4 * (to - from);
     if (arena.top + most > end) {
       const units = Math.ceil(Math.max(most, CLAIM_BYTES) / 8);
@@ -53,6 +54,7 @@ export async function loadLists(job: ListJob, graph: Graph, kernel: Kernel, thre
     }
     const { words, top } = arena;
     const number = numbers.of(vertex);
+    numbers.touchAhead(vertex, lists, from, to);
     // The list waits in the place of its row, since it may be longer than the bin has vertices.
     const length = numbers.renumber(entries, from, to, words, (top >>> 2) + Number(upperOnly));
     const bytes = upperOnly

@@ -4,6 +4,8 @@ import type { VertexNumbers } from './vertex-numbers.js';
 
 /** The words of a packed row before its lists. The first two are those lists' sizes in bytes. */
 const HEADER_WORDS = 3;
+/** So many rows are touched before they are copied, so that their cache misses overlap. */
+const AHEAD = 64;
 
 /** The rows of the graph's vertices from `first` on. That of `first + i` is `words` from `offsets[i]` to `offsets[i + 1]`. */
 interface Stretch {
@@ -18,6 +20,8 @@ interface Stretch {
  */
 export class Shelf {
   bytes = 0;
+  /** Is kept so that the loads which set it are not optimized away. */
+  touched = 0;
   private readonly stretches: Stretch[] = [];
 
   constructor(
@@ -57,7 +61,8 @@ export class Shelf {
     }
   }
 
-  private lendFrom({ first, offsets, words }: Stretch, vertices: Uint32Array): void {
+  private lendFrom(stretch: Stretch, vertices: Uint32Array): void {
+    const { first, offsets, words } = stretch;
     const { arena, numbers } = this;
     let length = 0;
     for (let i = 0; i < vertices.length; i++) length += offsets[vertices[i] - first + 1] - offsets[vertices[i] - first];
@@ -65,9 +70,17 @@ export class Shelf {
     const bin = arena.words;
     const rows = bin.subarray(this.frame.rows / 4);
     for (let i = 0; i < vertices.length; i++) {
+      if (i % AHEAD === 0) this.touch(stretch, vertices, i);
       const vertex = vertices[i];
       rows[numbers.of(vertex)] = to << 2;
       for (let at = offsets[vertex - first], end = offsets[vertex - first + 1]; at < end;) bin[to++] = words[at++];
     }
+  }
+
+  private touch({ first, offsets, words }: Stretch, vertices: Uint32Array, from: number): void {
+    let bits = 0;
+    for (let i = from, end = Math.min(vertices.length, from + AHEAD); i < end; i++)
+      bits ^= words[offsets[vertices[i] - first]] ^ words[offsets[vertices[i] - first + 1] - 1];
+    this.touched = bits & 1;
   }
 }

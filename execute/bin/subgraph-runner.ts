@@ -100,8 +100,8 @@ export class SubgraphRunner {
     const { bin, words } = this.members;
     const index = words[(bin.indexes >>> 2) + subgraph];
     const width = bin.shape.kind === 'pairs' ? 2 : 1;
-    if (width === 2 && subgraph % AHEAD === 0)
-      this.attributes.touch((bin.roots >>> 2) + 2 * subgraph, this.members.rootsAhead());
+    if (!bin.groupNames && subgraph % AHEAD === 0)
+      this.attributes.touch((bin.roots >>> 2) + width * subgraph, this.members.rootsAhead());
     if (bin.groupNames) encoder.setLead(0, bin.groupNames[subgraph]);
     else
       for (let k = 0; k < width; k++) this.attributes.lead(encoder, k, words[(bin.roots >>> 2) + width * subgraph + k]);

@@ -1,4 +1,12 @@
-import { sortedOrder } from '../../lib/base/arrays.js';
+import { pick, sortedOrder } from '../../lib/base/arrays.js';
+import type { Lists } from '../../lib/graph/graph.js';
+
+/** A table of more vertices than this is not in the CPU's cache, but for those near the one whose list is read. */
+const CACHED_VERTICES = 2 ** 22;
+const NEAR = 2 ** 13;
+/** How many adjacency entries are looked ahead at. A power of two. */
+const STRIDE = 1024;
+const far = new Uint32Array(2 * STRIDE);
 
 /**
  * The bin number of each of a bin's vertices. A bin that holds much of the graph has an array over all vertices, and any
@@ -38,6 +46,20 @@ export class VertexNumbers {
 
   makeInner(vertices: Uint32Array): void {
     for (let i = 0; i < vertices.length; i++) this.table[this.placeOf(vertices[i])] |= 1;
+  }
+
+  /**
+   * Call this for each of `lists` in turn, before `renumber`. Now and then it reads the numbers of the far neighbors in
+   * the next lists. One list has too few of those for their cache misses to overlap.
+   */
+  touchAhead(vertex: number, { entries, offsets, count }: Lists, from: number, to: number): void {
+    if (this.table.length <= CACHED_VERTICES || this.hashed || (from > 0 && (from ^ to) < STRIDE)) return;
+    let found = 0;
+    for (let i = from, end = Math.min(offsets[count], (to | (STRIDE - 1)) + 1, from + far.length); i < end; i++) {
+      far[found] = entries[i] >>> 2;
+      found += Number((far[found] - vertex + NEAR) >>> 0 > 2 * NEAR);
+    }
+    pick(this.table, far.subarray(0, found), far);
   }
 
   /**

@@ -1,4 +1,5 @@
 /* Plans in which a bin holds every vertex. They follow from the degrees alone, and read no adjacency list. */
+import { pick } from '../../lib/base/arrays.js';
 import { GB } from '../../lib/base/sizes.js';
 import { depthOf } from '../walk/steps.js';
 import type { PlanParts } from './extractor.js';
@@ -10,6 +11,10 @@ import { writeShelvedBins } from './shelved-bins.js';
 export const LARGEST_BIN = { bytes: 2.5 * GB };
 /** Sharing is given up if it leaves less than this part of a bin, since each bin has a cost of its own. */
 const LEAST_OWN_SHARE = 1 / 64;
+/** A bin runs its roots in input order. The rows of so many that are adjacent in the layout stay in the CPU's cache. */
+const CACHED_ROOTS = 2 ** 16;
+/** But the rows of many more bins than this could not be merged in one pass. */
+const USUAL_BINS = 90;
 
 /** Writes one bin of the whole graph, unless that takes more than `binSize`. Says whether it did. */
 export async function writeWholeGraph(parts: PlanParts, binSize: number, writer: PlanWriter): Promise<boolean> {
@@ -37,12 +42,16 @@ export async function writeSharedBins(parts: PlanParts, settings: PlanSettings, 
   const allowed = settings.sharedBinSize ?? settings.binSize;
   const binSize = Math.min(allowed, LARGEST_BIN.bytes);
   const room = binSize - members;
-  if (room < LEAST_OWN_SHARE * binSize)
-    return allowed > binSize && writeShelvedBins(parts, { members, edges, addressable: binSize }, settings, writer);
+  const usual = Math.max(CACHED_ROOTS, Math.ceil(count / USUAL_BINS));
+  const most = Math.min(settings.maxSubgraphs, Math.ceil(count / settings.shares), usual);
+  if (room < LEAST_OWN_SHARE * binSize) {
+    const sizes = { members, edges, addressable: binSize };
+    return allowed > binSize && writeShelvedBins(parts, sizes, { ...settings, maxSubgraphs: most }, writer);
+  }
 
   const width = depthOf(shape) === 0 ? 0 : shape.kind === 'pairs' ? 2 : 1;
-  const most = Math.min(settings.maxSubgraphs, Math.ceil(count / settings.shares));
   const order = layoutOrder(selection);
+  const ends = seedsInOrder(seeds, order, width);
   const lastBinOf = new Uint32Array(graph.size);
   const bins = [{ subgraphs: 0, bytes: 0, work: 0 }];
   for (let i = 0; i < count;) {
@@ -50,11 +59,11 @@ export async function writeSharedBins(parts: PlanParts, settings: PlanSettings, 
     const bin = bins[bins.length - 1];
     let work = groups ? groups.offsets[subgraph + 1] - groups.offsets[subgraph] : 1;
     let more = weights.ofSubgraph(work);
-    for (let k = width * subgraph; k < width * (subgraph + 1); k++) {
-      if (seeds[k] >= graph.size) continue;
-      if (lastBinOf[seeds[k]] !== bins.length) more += weights.ofInner(seeds[k]);
-      lastBinOf[seeds[k]] = bins.length;
-      work += weights.degree[seeds[k]];
+    for (let k = width * i; k < width * (i + 1); k++) {
+      if (ends[k] >= graph.size) continue;
+      if (lastBinOf[ends[k]] !== bins.length) more += weights.ofInner(ends[k]);
+      lastBinOf[ends[k]] = bins.length;
+      work += weights.degree[ends[k]];
     }
     if (bin.bytes + more <= room && bin.subgraphs < most) {
       bin.subgraphs++;
@@ -70,12 +79,18 @@ export async function writeSharedBins(parts: PlanParts, settings: PlanSettings, 
 
   let from = 0;
   for (const [index, { subgraphs, bytes, work }] of bins.entries()) {
-    const chosen = order.subarray(from, (from += subgraphs)).sort();
-    const inner = new Uint32Array(width * subgraphs);
-    for (let i = 0; i < inner.length; i++) inner[i] = seeds[width * chosen[Math.floor(i / width)] + (i % width)];
+    const inner = ends.subarray(width * from, width * (from + subgraphs));
     const present = selection.absent ? inner.filter((seed) => seed < graph.size) : inner;
     writer.setWholeGraph(index, { subgraphs, edges, bytes: members + bytes, work, shared: true }, present);
-    await writer.setSubgraphs(index, chosen);
+    await writer.setSubgraphs(index, order.subarray(from, from + subgraphs).sort());
+    from += subgraphs;
   }
   return true;
+}
+
+/** The `width` seeds of each subgraph of `order`. Gathered in a loop of their own, their cache misses overlap. */
+function seedsInOrder(seeds: Uint32Array, order: Uint32Array, width: number): Uint32Array {
+  const places = new Uint32Array(width * order.length);
+  for (let i = 0; i < order.length; i++) for (let k = 0; k < width; k++) places[width * i + k] = width * order[i] + k;
+  return pick(seeds, places, places);
 }
