@@ -103,9 +103,12 @@ export class BinLoader {
     }
     const { part, numbers, shelf } = loaded;
     arena.top = loaded.top;
-    shelf?.lend(vertices!);
-    if (shelf) hooks.dropped?.(vertices!.byteLength);
-    if (isShared) await this.addLists({ frame: part, numbers, vertices: contents.inner, upperOnly: true }, hooks);
+    if (isShared) {
+      const { inner } = contents;
+      const lendOthers = shelf?.lend(inner!, vertices!);
+      await this.addLists({ frame: part, numbers, vertices: inner, upperOnly: true }, hooks, lendOthers);
+      if (shelf) hooks.dropped?.(vertices!.byteLength);
+    }
     const firstAbsent = part.vertexCount - part.absent.length;
     const numberOf = (seed: number): number => (seed < graph.size ? numbers.of(seed) : firstAbsent + seed - graph.size);
     const subgraphs = loadSubgraphs(arena, contents, { shape, count: bins[index].subgraphs, numberOf });
@@ -252,7 +255,8 @@ export class BinLoader {
     return shelf;
   }
 
-  private async addLists(work: Lists, hooks: LoadHooks): Promise<void> {
+  /** This thread does `first` while the others start on the lists. */
+  private async addLists(work: Lists, hooks: LoadHooks, first?: () => void): Promise<void> {
     const { graph, filters } = this;
     const entries = (2 * graph.edgeCount * (work.vertices?.length ?? graph.size)) / graph.size;
     const help = work.frame.scratch.length > 1 && entries > WORTH_HELP ? hooks.help : undefined;
@@ -265,9 +269,13 @@ export class BinLoader {
     const counters = help ? shared(Int32Array, 2) : new Int32Array(2);
     counters[1] = Math.ceil(arena.top / 8);
     const job = { ...work, filters, counters, isShared: help !== undefined };
+    const ownPart = async (): Promise<void> => {
+      first?.();
+      await loadLists(job, graph, kernel, 0);
+    };
     try {
       // Nothing may be left writing to the memory when an error comes out.
-      const outcomes = await Promise.allSettled([help?.(job), loadLists(job, graph, kernel, 0)]);
+      const outcomes = await Promise.allSettled([help?.(job), ownPart()]);
       for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
     } finally {
       arena.top = 8 * counters[1];

@@ -1,3 +1,4 @@
+import { lowerBound } from '../../lib/base/arrays.js';
 import type { Arena } from '../kernel/arena.js';
 import type { Frame } from './bin.js';
 import type { VertexNumbers } from './vertex-numbers.js';
@@ -6,6 +7,7 @@ import type { VertexNumbers } from './vertex-numbers.js';
 const HEADER_WORDS = 3;
 /** So many rows are touched before they are copied, so that their cache misses overlap. */
 const AHEAD = 64;
+const SLACK_WORDS = 3;
 
 /** The rows of the graph's vertices from `first` on. That of `first + i` is `words` from `offsets[i]` to `offsets[i + 1]`. */
 interface Stretch {
@@ -33,6 +35,7 @@ export class Shelf {
   /** Copies the rows of the next `count` vertices out of the bin. They must have no upper lists. */
   keep(first: number, count: number): void {
     const { numbers } = this;
+    this.arena.reserve(4 * SLACK_WORDS);
     const bin = this.arena.words;
     const rows = bin.subarray(this.frame.rows / 4);
     const offsets = new Uint32Array(count + 1);
@@ -40,41 +43,56 @@ export class Shelf {
       const row = rows[numbers.of(first + i)] >>> 2;
       offsets[i + 1] = offsets[i] + HEADER_WORDS + ((bin[row] + bin[row + 1]) >>> 2);
     }
-    const words = new Uint32Array(offsets[count]);
+    const words = new Uint32Array(offsets[count] + SLACK_WORDS);
     for (let i = 0; i < count; i++) {
-      let from = rows[numbers.of(first + i)] >>> 2;
-      for (let to = offsets[i], end = offsets[i + 1]; to < end;) words[to++] = bin[from++];
+      const from = rows[numbers.of(first + i)] >>> 2;
+      copyWords(bin, from, from + offsets[i + 1] - offsets[i], words, offsets[i]);
     }
     this.stretches.push({ first, offsets, words });
     this.bytes += offsets.byteLength + words.byteLength;
   }
 
-  /** Copies in the rows of `vertices` (rising). Every other vertex is left with the empty row. */
-  lend(vertices: Uint32Array): void {
+  /**
+   * Copies in the rows of `roots`, and makes room for those of the other `members`. Both rise. Returns a function that
+   * copies the others, during which the roots may be given upper lists. Every other vertex is left with the empty row.
+   */
+  lend(roots: Uint32Array, members: Uint32Array): () => void {
     const { arena, frame } = this;
     arena.words.fill(0, frame.rows / 4, frame.rows / 4 + frame.vertexCount);
-    let to = 0;
-    for (const stretch of this.stretches) {
-      const from = to;
-      while (to < vertices.length && vertices[to] < stretch.first + stretch.offsets.length - 1) to++;
-      this.lendFrom(stretch, vertices.subarray(from, to));
-    }
+    let length = SLACK_WORDS;
+    for (const [stretch, some] of this.byStretch(members)) length += wordsOf(stretch, some);
+    let to = arena.take(4 * length) >>> 2;
+    const copyAll = (vertices: Uint32Array): void => {
+      for (const [stretch, some] of this.byStretch(vertices)) to = this.copy(stretch, some, to);
+    };
+    copyAll(roots);
+    return () => copyAll(members);
   }
 
-  private lendFrom(stretch: Stretch, vertices: Uint32Array): void {
+  private byStretch(vertices: Uint32Array): [Stretch, Uint32Array][] {
+    return this.stretches.map((stretch) => {
+      const { first, offsets } = stretch;
+      return [
+        stretch,
+        vertices.subarray(lowerBound(vertices, first), lowerBound(vertices, first + offsets.length - 1)),
+      ];
+    });
+  }
+
+  /** Copies the rows that the bin lacks to its words from `to` on, and returns their end. */
+  private copy(stretch: Stretch, vertices: Uint32Array, to: number): number {
     const { first, offsets, words } = stretch;
-    const { arena, numbers } = this;
-    let length = 0;
-    for (let i = 0; i < vertices.length; i++) length += offsets[vertices[i] - first + 1] - offsets[vertices[i] - first];
-    let to = arena.take(4 * length) >>> 2;
-    const bin = arena.words;
+    const { numbers } = this;
+    const bin = this.arena.words;
     const rows = bin.subarray(this.frame.rows / 4);
     for (let i = 0; i < vertices.length; i++) {
       if (i % AHEAD === 0) this.touch(stretch, vertices, i);
-      const vertex = vertices[i];
-      rows[numbers.of(vertex)] = to << 2;
-      for (let at = offsets[vertex - first], end = offsets[vertex - first + 1]; at < end;) bin[to++] = words[at++];
+      const number = numbers.of(vertices[i]);
+      if (rows[number] !== 0) continue;
+      rows[number] = to << 2;
+      to = copyWords(words, offsets[vertices[i] - first], offsets[vertices[i] - first + 1], bin, to);
     }
+    return to;
   }
 
   private touch({ first, offsets, words }: Stretch, vertices: Uint32Array, from: number): void {
@@ -83,4 +101,21 @@ export class Shelf {
       bits ^= words[offsets[vertices[i] - first]] ^ words[offsets[vertices[i] - first + 1] - 1];
     this.touched = bits & 1;
   }
+}
+
+function wordsOf({ first, offsets }: Stretch, vertices: Uint32Array): number {
+  let length = 0;
+  for (let i = 0; i < vertices.length; i++) length += offsets[vertices[i] - first + 1] - offsets[vertices[i] - first];
+  return length;
+}
+
+/** Returns the end of the copy. Both arrays must have SLACK_WORDS more, since it goes four words at a time. */
+function copyWords(source: Uint32Array, from: number, end: number, target: Uint32Array, to: number): number {
+  for (let i = from | 0, k = to | 0; i < end; i += 4, k += 4) {
+    target[k] = source[i];
+    target[k + 1] = source[i + 1];
+    target[k + 2] = source[i + 2];
+    target[k + 3] = source[i + 3];
+  }
+  return to + end - from;
 }

@@ -82,7 +82,10 @@ export class TextFormatter {
   }
 
   private useKeys(keys: readonly string[]): void {
+    // Merged files take turns row by row, and each has its own list of the same keys.
+    const isSame = this.inOrder && keys.length === this.keys.length && keys.every((key, i) => key === this.keys[i]);
     this.keys = keys;
+    if (isSame) return;
     const layout = (this.layout = this.layouts.get(keys) ?? keys.map((key) => this.columnIndexes.get(key) as number));
     this.layouts.set(keys, layout);
     this.places.fill(-1);
