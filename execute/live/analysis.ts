@@ -17,7 +17,7 @@ import { silentRoots } from '../job/run-since.js';
 import { Programs } from '../program/load-program.js';
 import { toJson } from '../results/cell.js';
 import { runJobs } from '../run/compute.js';
-import { type JobSet as JobTable, makeJobs } from '../run/make-jobs.js';
+import { type JobSet, makeJobs } from '../run/make-jobs.js';
 import { FollowedStore, type Present } from './followed-store.js';
 import { type Formatting, type Lines, type TextHeader, formatRows } from './format-rows.js';
 import { type Identified, identify, isNotYet, followsArrivals } from './identify.js';
@@ -61,7 +61,7 @@ export class Analysis {
 
   private constructor(
     private readonly settings: AnalysisSettings,
-    private readonly table: JobTable,
+    private readonly table: JobSet,
     readonly identified: Identified,
     private readonly tell: Tell,
   ) {}

@@ -1,4 +1,5 @@
 import type { ColumnSource } from '../../lib/columns/paged-column.js';
+import { presenceOf } from '../../lib/graph/existing-positions.js';
 import type { Graph } from '../../lib/graph/graph.js';
 import type { Answers } from '../html/browser/answers.js';
 import { fold } from '../html/browser/fold.js';
@@ -86,10 +87,4 @@ async function describe(graph: Graph, { position, source, value }: Match): Promi
 /** Columns still hold the values of a vertex that was removed. */
 async function exists(graph: Graph, id: string): Promise<boolean> {
   return (await graph.find([id]))[0] >= 0;
-}
-
-async function presenceOf(graph: Graph): Promise<(position: number) => boolean> {
-  if (graph.vertexCount === graph.size) return () => true;
-  const [vertices, vertexAt] = [graph.vertices(), await graph.array('vertex')];
-  return (position) => vertices.has(vertexAt[position]);
 }

@@ -10,6 +10,17 @@ export async function existingPositions(graph: Graph): Promise<Uint8Array> {
   return bits;
 }
 
+/** The same as a test of one position. It leaves the graph's caches alone. */
+export async function presenceOf(graph: Graph): Promise<(position: number) => boolean> {
+  if (graph.vertexCount === graph.size) return () => true;
+  const [vertices, vertexAt] = [graph.vertices(), await graph.array('vertex')];
+  return (position) => vertices.has(vertexAt[position]);
+}
+
 export function hasBit(bits: Uint8Array, i: number): boolean {
   return ((bits[i >>> 3] >>> (i & 7)) & 1) === 1;
+}
+
+export function setBits(bits: Uint8Array, from: number, to: number): void {
+  for (let i = from; i < to; i++) bits[i >>> 3] |= 1 << (i & 7);
 }

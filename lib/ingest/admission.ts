@@ -2,6 +2,7 @@ import { grown, range } from '../base/arrays.js';
 import { flagOf } from '../base/option-names.js';
 import type { ColumnType, Value } from '../columns/column.js';
 import { IdTable } from '../columns/id-table.js';
+import { presenceOf } from '../graph/existing-positions.js';
 import type { Graph, Ontology } from '../graph/graph.js';
 import { TYPE_ATTRIBUTE, ontologyFault } from '../graph/ontology.js';
 import type { Schema } from '../graph/schema.js';
@@ -120,12 +121,11 @@ class Typing {
     const typing = new Typing(ontology, graph.directed, undo);
     const types = graph.vertexColumns.find(({ name }) => name === TYPE_ATTRIBUTE);
     if (!types) return typing;
-    const vertexAt = await graph.array('vertex');
-    const present = graph.vertices();
+    const exists = await presenceOf(graph);
     for await (const { first, column } of types.pages()) {
       const ids = await graph.ids.gather(range(first, first + column.length));
       for (let i = 0; i < column.length; i++) {
-        if (present.has(vertexAt[first + i])) typing.set(ids.string(i), typing.code(column.get(i)));
+        if (exists(first + i)) typing.set(ids.string(i), typing.code(column.get(i)));
       }
     }
     return typing;

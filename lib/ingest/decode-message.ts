@@ -90,6 +90,20 @@ export function innerRecord(field: Field | undefined): Fields | undefined {
   return typeof decoded === 'object' ? (exactFields(decoded) ?? undefined) : undefined;
 }
 
+/** The `op` of a change in Debezium's own envelope, if the fields are one. */
+export function capturedOp({ op, before, after }: Fields): string | undefined {
+  return typeof op === 'string' && (before !== undefined || after !== undefined) && /^[crudtm]$/.test(op)
+    ? op
+    : undefined;
+}
+
+/** What a row that Debezium has flattened says of itself, if the fields are one. */
+export function flattenedOp({ __deleted: deleted, __op: op }: Fields): 'delete' | 'insert' | 'update' | undefined {
+  if (deleted === undefined && op === undefined) return undefined;
+  if (deleted === true || deleted === 'true' || op === 'd') return 'delete';
+  return op === 'c' || op === 'r' ? 'insert' : 'update';
+}
+
 /** With every number as it was written. */
 export function exactFields({ fields, json }: Decoded): Fields | null {
   return json === undefined ? fields : Object.fromEntries(parseLiteral(json) as Map<string, Literal>);

@@ -1,7 +1,15 @@
 /* What a Kafka message asks for: as Vicinity's own forms say it, or as a table's change that Debezium has captured. */
 import { flagOf } from '../base/option-names.js';
 import { ADD_EDGE, type Change, REMOVE_EDGE, REMOVE_ROW, REMOVE_VERTEX, SET_VERTEX } from '../store/log/window.js';
-import { type Decoded, type Fields, decodeMessage, exactFields, innerRecord } from './decode-message.js';
+import {
+  type Decoded,
+  type Fields,
+  capturedOp,
+  decodeMessage,
+  exactFields,
+  flattenedOp,
+  innerRecord,
+} from './decode-message.js';
 import {
   type Attributes,
   type End,
@@ -43,8 +51,6 @@ export interface RowEdit {
 
 type Parsed = Change | RowEdit | string;
 
-const CAPTURED = /^[crudtm]$/;
-
 /** The change that a Kafka message asks for, or else the reason for rejecting it. May throw NotLoaded. */
 export function parseMessage(key: Buffer | null, value: Buffer | null, format: MessageFormat = {}): Parsed {
   const parsed = parseAnyForm(key, value, format);
@@ -76,15 +82,13 @@ function parseAnyForm(key: Buffer | null, value: Buffer | null, format: MessageF
   if (typeof decoded === 'string') return decoded;
   if (Array.isArray(decoded)) return { kind: ADD_EDGE, source: decoded[0], target: decoded[1] };
   if (!decoded?.fields) return parseTombstone(key, format);
-  const { op, before, after, __deleted: deleted, __op: flatOp } = decoded.fields;
-  if (typeof op === 'string' && (before !== undefined || after !== undefined) && CAPTURED.test(op)) {
-    return parseCaptured(op, innerRecord(before), innerRecord(after), key, format);
-  }
-  if (deleted === undefined && flatOp === undefined) return parsePlain(decoded, decoded.fields, format);
+  const { before, after } = decoded.fields;
+  const [op, flatOp] = [capturedOp(decoded.fields), flattenedOp(decoded.fields)];
+  if (op) return parseCaptured(op, innerRecord(before), innerRecord(after), key, format);
+  if (!flatOp) return parsePlain(decoded, decoded.fields, format);
   const fields = exactFields(decoded) ?? {};
-  if (deleted === true || deleted === 'true' || flatOp === 'd') return parseDeleted(fields, key, format);
-  const next = parseRow(fields, format, '__deleted');
-  return asUpsert(next, fields, key, format, flatOp === 'c' || flatOp === 'r' ? 'insert' : 'update');
+  if (flatOp === 'delete') return parseDeleted(fields, key, format);
+  return asUpsert(parseRow(fields, format, '__deleted'), fields, key, format, flatOp);
 }
 
 /** An edge row takes the place of any that has its message's key. */

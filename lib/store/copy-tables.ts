@@ -5,7 +5,7 @@ import { type ColumnMeta, type ColumnSource, ColumnWriter } from '../columns/pag
 import { pagePause } from '../disk/page-pause.js';
 import type { PageWriter } from '../disk/pages.js';
 import { EdgeTableWriter } from '../graph/edge-table.js';
-import { existingPositions, hasBit } from '../graph/existing-positions.js';
+import { existingPositions, hasBit, setBits } from '../graph/existing-positions.js';
 import type { Graph } from '../graph/graph.js';
 import { KEYS, type Tables } from '../graph/meta.js';
 
@@ -42,10 +42,6 @@ export async function copyTables(graph: Graph, to: PageWriter, task: Task): Prom
     ...(graph.ontology && { ontology: graph.ontology }),
     ...(graph.schema && { schema: graph.schema }),
   };
-}
-
-function setBits(bits: Uint8Array, from: number, to: number): void {
-  for (let i = from; i < to; i++) bits[i >>> 3] |= 1 << (i & 7);
 }
 
 async function copyColumn(source: ColumnSource, kept: Uint8Array, prefix: string, to: PageWriter, task: Task) {

@@ -8,7 +8,7 @@ import type { Task } from '../base/task.js';
 import { ColumnBuilder } from '../columns/column-builder.js';
 import { type Column, type Value, storedText } from '../columns/column.js';
 import type { ColumnSource } from '../columns/paged-column.js';
-import { existingPositions, hasBit } from '../graph/existing-positions.js';
+import { existingPositions, hasBit, setBits } from '../graph/existing-positions.js';
 import type { Graph } from '../graph/graph.js';
 import { TYPE_ATTRIBUTE } from '../graph/ontology.js';
 import { type Schema, TIME_ATTRIBUTE, UNTIL_ATTRIBUTE } from '../graph/schema.js';
@@ -71,9 +71,7 @@ function fixedColumns({ vertices, edges, timeType }: Schema): string[] {
 
 async function existingRows(graph: Graph): Promise<Uint8Array> {
   const bits = new Uint8Array(Math.ceil(graph.rowLimit / 8));
-  for await (const { first, ends } of graph.edgeRows()) {
-    for (let row = first; row < first + ends.length / 2; row++) bits[row >>> 3] |= 1 << (row & 7);
-  }
+  for await (const { first, ends } of graph.edgeRows()) setBits(bits, first, first + ends.length / 2);
   return bits;
 }
 

@@ -6,6 +6,7 @@ import { ColumnCursor } from '../columns/column-cursor.js';
 import type { Value } from '../columns/column.js';
 import { type ColumnMeta, PagedColumn } from '../columns/paged-column.js';
 import { InputError, RunError } from '../base/errors.js';
+import { presenceOf } from '../graph/existing-positions.js';
 import type { Graph } from '../graph/graph.js';
 import { type GraphMeta, KEYS } from '../graph/meta.js';
 import { wideKeys } from '../graph/page-keys.js';
@@ -158,12 +159,13 @@ async function collect(
   };
 
   const ids = new ColumnCursor(graph.ids);
-  const exists = graph.vertexCount < graph.size ? await existsByPosition(graph) : undefined;
+  // An id that was removed and added again has a dead position before its live one.
+  const exists = await presenceOf(graph);
   let next = 0;
   async function positionOf(id: string): Promise<number> {
     for (let position = next; position < graph.size; position++) {
       if (position >= ids.end) await ids.seek(position);
-      if (ids.get(position) === id && (exists?.(position) ?? true)) return position;
+      if (ids.get(position) === id && exists(position)) return position;
     }
     return -1;
   }
@@ -185,13 +187,6 @@ async function collect(
   } finally {
     spools.close();
   }
-}
-
-/** An id that was removed and added again has a dead position before its live one. */
-async function existsByPosition(graph: Graph): Promise<(position: number) => boolean> {
-  const vertices = graph.vertices();
-  const vertexAt = await graph.array('vertex');
-  return (position) => vertices.has(vertexAt[position]);
 }
 
 function replacing<T extends { name: string }>(old: readonly T[], added: readonly T[]): T[] {
