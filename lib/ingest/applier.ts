@@ -11,7 +11,7 @@ import { UnfitValue, toLiteral } from '../read/memory/to-literal.js';
 import { StoreLock } from '../store/files/store-lock.js';
 import { type Change, WindowEncoder } from '../store/log/window.js';
 import { checkTableName, tableNames } from '../store/tables/table-form.js';
-import { NotLoaded } from './schemas.js';
+import { whenLoaded } from './not-loaded.js';
 import { StoreWriter, type WriterOptions } from './store-writer.js';
 
 export interface ApplyOptions extends OptionsOf<typeof APPLY> {}
@@ -122,22 +122,12 @@ export class Applier {
   }
 
   private async take(call: Call): Promise<void> {
-    const { folds } = this.writer;
+    const { folds, interpreter } = this.writer;
     while (folds.isFull) await folds.fold();
-    let changes: Change[] | undefined;
-    while (!changes) {
-      if (this.failure) {
-        throw new RunError(`An earlier write failed. Open the store again. ${messageOf(this.failure)}`, {
-          cause: this.failure,
-        });
-      }
-      try {
-        changes = this.check(call);
-      } catch (error) {
-        if (!(error instanceof NotLoaded)) throw error;
-        await error.load();
-      }
-    }
+    await interpreter.prepare([
+      { ...PLACE, table: call.table, messages: call.messages.map((value) => ({ key: null, value })) },
+    ]);
+    const changes = await whenLoaded(() => this.check(call));
     for (const change of changes) this.open.changes.add(change);
     this.open.calls.push(call);
     this.open.bytes += bytesOf(call.messages);
@@ -145,6 +135,9 @@ export class Applier {
 
   /** If it throws, the checks are as they were before. */
   private check({ messages, table }: Call): Change[] {
+    const { failure } = this;
+    if (failure)
+      throw new RunError(`An earlier write failed. Open the store again. ${messageOf(failure)}`, { cause: failure });
     const { interpreter, admission } = this.writer;
     const contents = { ...interpreter.topics[PLACE.topic] };
     admission.undo.begin();

@@ -2,7 +2,7 @@ import type { FetchedRecord } from '../kafka/consumer.js';
 import { HeldRejections } from './held-rejections.js';
 import type { Interpreter } from './interpreter.js';
 import { OpenWindow } from './open-window.js';
-import { NotLoaded } from './schemas.js';
+import { NotLoaded } from './not-loaded.js';
 import type { Stretch } from './topic-reader.js';
 
 export interface IntakeOptions {
@@ -34,6 +34,7 @@ export class Intake {
 
   async take(stretches: readonly Stretch[]): Promise<void> {
     const { windowSize, windowBytes, store } = this.options;
+    await this.interpreter.prepare(stretches);
     for (const stretch of stretches) {
       const { messages } = stretch;
       for (let i = 0; i < messages.length;) {

@@ -2,13 +2,12 @@ import { flagOf } from '../base/option-names.js';
 import type { FetchedRecord, Position } from '../kafka/consumer.js';
 import { type TopicContents, markOfKey, partitionKey } from '../store/log/log.js';
 import { ADD_EDGE, type Change, SET_VERTEX } from '../store/log/window.js';
-import type { RowChanges } from '../store/tables/row-changes.js';
 import { timeIn } from '../store/tables/read-table-row.js';
 import type { Admission } from './admission.js';
 import { EdgeTemplate } from './edge-template.js';
 import { OldRows, type StoreReads } from './old-rows.js';
 import { type MessageFormat, type RowEdit, keyFields, parseMessage } from './parse-message.js';
-import { TableMessages } from './table-messages.js';
+import { TableMessages, type TableReads } from './table-messages.js';
 
 /** The keys of a topic's edges are all alike, so only the first few are looked at. */
 const KEYS_EXAMINED = 16;
@@ -38,15 +37,21 @@ export class Interpreter {
     readonly topics: Record<string, TopicContents>,
     private readonly admission: Admission,
     private readonly format: MessageFormat,
-    private readonly host: StoreReads & { note(note: string): void; loadRows(): Promise<RowChanges> },
+    private readonly host: StoreReads & TableReads & { note(note: string): void },
   ) {
     this.oldRows = new OldRows(topics, admission, host, admission.undo);
-    this.tables = new TableMessages(admission, this.oldRows, format, host.loadRows);
+    this.tables = new TableMessages(admission, this.oldRows, format, host);
+  }
+
+  /** Looks up together the ids that `read` would otherwise ask for message by message. */
+  async prepare(stretches: readonly (Place & { messages: readonly Message[] })[]): Promise<void> {
+    if (!this.admission.schema) return;
+    await this.tables.prepare(stretches.map((each) => ({ table: this.tableOf(each)!, messages: each.messages })));
   }
 
   /** Gives the reason if the message is rejected. If it throws NotLoaded, nothing has changed. */
   read(place: Place, { key, value }: Message): Change | Change[] | EdgeTemplate | string {
-    const table = this.admission.schema && (place.table ?? this.tablesByTopic.get(place.topic));
+    const table = this.admission.schema && this.tableOf(place);
     if (table !== undefined) {
       const changes = this.tables.read(table, key, value);
       if (typeof changes !== 'string') (this.topics[place.topic] ??= {}).vertices = true;
@@ -93,6 +98,10 @@ export class Interpreter {
     const time = added?.attributes?.filter(([name]) => name.toLowerCase() === attribute.toLowerCase()) ?? [];
     this.admission.types.edge.respell(time);
     return timeIn(time[0]?.[1]);
+  }
+
+  private tableOf({ table, topic }: Place): string | undefined {
+    return table ?? this.tablesByTopic.get(topic);
   }
 
   private edit(edit: RowEdit, topic: string): Change[] | string {

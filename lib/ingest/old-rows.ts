@@ -6,7 +6,7 @@ import type { Admission } from './admission.js';
 import type { RowEdit } from './parse-message.js';
 import type { Attributes } from './read-row.js';
 import type { KeyParts, RowIndex } from './row-index.js';
-import { NotLoaded } from './schemas.js';
+import { NotLoaded } from './not-loaded.js';
 import type { Undo } from './undo.js';
 
 /** Each must see every change that has been given out. */

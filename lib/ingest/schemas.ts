@@ -2,13 +2,7 @@ import { messageOf } from '../base/errors.js';
 import { flagOf } from '../base/option-names.js';
 import type { Literal } from '../read/attributes/parse-literal.js';
 import type { SchemaRegistry } from '../kafka/schema-registry.js';
-
-/** Thrown where a message cannot be read until something is loaded. Load it, and read the message again. */
-export class NotLoaded extends Error {
-  constructor(readonly load: () => Promise<void>) {
-    super('Not loaded.');
-  }
-}
+import { NotLoaded } from './not-loaded.js';
 
 /** How to read the messages of one schema, or why they cannot be read. */
 export type Reading = { avro: (bytes: Buffer) => Literal } | { json: true } | { fault: string };

@@ -41,7 +41,7 @@ export class StoreWriter {
   readonly expiry?: Expiry;
   /** The generation that expiry and the indexes of keys were made on. */
   private generation?: string;
-  /** For looking rows up. It is opened when the first is. */
+  /** For looking rows and ids up. It is opened when the first is. */
   private latest?: OverlayGraph;
 
   private constructor(
@@ -53,11 +53,14 @@ export class StoreWriter {
     private readonly task: Task,
   ) {
     this.expiry = options.expiry && new Expiry(options.expiry, log.state.newest, (warning) => task.warn(warning));
+    const opened = this.version;
     this.interpreter = new Interpreter(storedTopics(log.state, admission), admission, options.format, {
       loadIndex: (parts, needed) => this.loadIndex(parts, needed),
       findRow: async (removal) => findRow(await this.readLatest(), removal),
       note: (note) => task.note(note),
       loadRows: () => options.flush().then(() => this.loadRows()),
+      // The oldest that will do has the least of the log to replay.
+      anyVersion: async () => (this.latest ??= await this.openLatest(Math.max(opened, folds.manifest.version))),
     });
   }
 
@@ -73,8 +76,12 @@ export class StoreWriter {
       let { version } = folds.manifest;
       for await (const window of log.windows(version, writer.version)) folds.add(++version, window);
       await writer.followFold();
-      // Now, so that the first row is as quick as the others.
-      if (admission.schema) writer.interpreter.tables.rows = await writer.loadRows();
+      if (admission.schema) {
+        // Expiry cannot wait for a whole index in the midst of a window.
+        writer.interpreter.tables.rows = writer.expiry
+          ? await writer.loadRows()
+          : new RowChanges((writer.latest = await writer.openLatest()), admission.undo);
+      }
       const { times } = admission;
       const newest = writer.expiry ? writer.expiry.newest : log.state.newest;
       if (times && newest?.attribute === times.attribute) times.newest = newest.time;
@@ -121,9 +128,9 @@ export class StoreWriter {
     await this.expiry?.moveTo(await this.openLatest());
   }
 
-  private async openLatest(): Promise<OverlayGraph> {
+  private async openLatest(version = this.version): Promise<OverlayGraph> {
     const { generation } = this.folds.manifest;
-    const graph = await leaseStoreRef({ kind: 'store', path: this.path, generation, version: this.version });
+    const graph = await leaseStoreRef({ kind: 'store', path: this.path, generation, version });
     graph.resetCache(this.options.foldMemory / 8);
     return graph;
   }

@@ -1,18 +1,20 @@
 /* Messages as rows of a described store's tables: plain, or as Debezium captures them. */
 import { InputError } from '../base/errors.js';
 import { flagOf } from '../base/option-names.js';
+import type { Graph } from '../graph/graph.js';
 import { TYPE_ATTRIBUTE } from '../graph/ontology.js';
 import type { Schema } from '../graph/schema.js';
+import type { FetchedRecord } from '../kafka/consumer.js';
 import type { Change } from '../store/log/window.js';
 import { type GivenRow, readTableRow } from '../store/tables/read-table-row.js';
 import type { RowChanges } from '../store/tables/row-changes.js';
 import { type TableForm, checkTableName, tableNames } from '../store/tables/table-form.js';
 import type { Admission } from './admission.js';
-import { type Fields, decodeMessage, innerRecord } from './decode-message.js';
+import { type Fields, capturedOp, decodeMessage, flattenedOp, innerRecord } from './decode-message.js';
 import type { OldRows } from './old-rows.js';
 import { type MessageFormat, keyFields } from './parse-message.js';
 import { type Attributes, toValue } from './read-row.js';
-import { NotLoaded } from './schemas.js';
+import { NotLoaded } from './not-loaded.js';
 import { isUnavailable } from './unavailable.js';
 
 interface RowMessage {
@@ -39,17 +41,45 @@ export function tablesOfTopics(schema: Schema | undefined, topics: readonly stri
   return new Map(schema ? topics.map((topic) => [topic, named.get(topic) ?? topic]) : []);
 }
 
+export interface TableReads {
+  /** With a whole index. It must see every change that has been given out. */
+  loadRows(): Promise<RowChanges>;
+  /** Any version since the store was opened. */
+  anyVersion(): Promise<Graph>;
+}
+
 export class TableMessages {
-  /** Loaded when it is first needed. */
+  /** Its index is made whole when a message first needs that, since reading a large store's takes seconds. */
   rows?: RowChanges;
 
-  /** `load` must see every change that has been given out. */
   constructor(
     private readonly admission: Admission,
     private readonly oldRows: OldRows,
     private readonly format: MessageFormat,
-    private readonly load: () => Promise<RowChanges>,
+    private readonly store: TableReads,
   ) {}
+
+  async prepare(
+    stretches: { table: string; messages: readonly Pick<FetchedRecord, 'key' | 'value'>[] }[],
+  ): Promise<void> {
+    const { rows } = this;
+    if (!rows || rows.index.isWhole) return;
+    const ids = new Set<string>();
+    try {
+      for (const { table, messages } of stretches) {
+        const form = rows.formOf(table);
+        for (const { key, value } of messages) {
+          const message = this.parse(form, key, value);
+          if (typeof message === 'string' || !message.next) continue;
+          for (const id of rows.unknownIds(form, givenRow(form, message.next))) ids.add(id);
+        }
+      }
+    } catch (error) {
+      // A schema is fetched in its message's turn, when those before it can be stored.
+      if (!(error instanceof NotLoaded)) throw error;
+    }
+    await this.lookUp(rows, [...ids]);
+  }
 
   /** Gives the reason if the message is rejected. If it throws NotLoaded, nothing has changed. */
   read(table: string, key: Buffer | null, value: Buffer | null): Change[] | string {
@@ -57,10 +87,16 @@ export class TableMessages {
     const form = rows.formOf(table);
     const message = this.parse(form, key, value);
     if (typeof message === 'string') return message;
-    if (form.holds === 'edges') return this.readEdge(rows, form, message);
-    if (!message.next) return rows.remove(form, givenRow(form, { ...message.old, ...message.key }));
+    const given = message.next && givenRow(form, message.next);
+    if (!rows.index.isWhole) {
+      const unknown = given ? rows.unknownIds(form, given) : [];
+      if (unknown.length > 0) throw new NotLoaded(() => this.lookUp(rows, [...new Set(unknown)]));
+      if (given ? !rows.isAddition(form, given) : form.holds === 'vertices') throw this.notWhole();
+    }
+    if (form.holds === 'edges') return this.readEdge(rows, form, message, given);
+    if (!given) return rows.remove(form, givenRow(form, { ...message.old, ...message.key }));
     if (message.old && form.id.length === 0) return `the table "${table}" has no id, so a row of it cannot be updated`;
-    return rows.put(form, givenRow(form, message.next), (change, replaces) =>
+    return rows.put(form, given, (change, replaces) =>
       this.admission.admitRow(change, { isTimed: !!form.time, replaces }),
     );
   }
@@ -69,6 +105,7 @@ export class TableMessages {
   timeOf(table: string, key: Buffer | null, value: Buffer | null): number {
     const rows = this.loaded();
     const form = rows.formOf(table);
+    if (form.hasLinkedTimes && !rows.index.isWhole) throw this.notWhole();
     const message = this.parse(form, key, value);
     const row = typeof message === 'object' && message.next && rows.read(form, givenRow(form, message.next));
     return typeof row === 'object' && Number.isFinite(row.time) ? row.time : NaN;
@@ -76,10 +113,23 @@ export class TableMessages {
 
   private loaded(): RowChanges {
     if (this.rows) return this.rows;
-    throw new NotLoaded(async () => void (this.rows = await this.load()));
+    throw this.notWhole();
   }
 
-  private readEdge(rows: RowChanges, form: TableForm, { next, old, key }: RowMessage): Change[] | string {
+  private notWhole(): NotLoaded {
+    return new NotLoaded(async () => void (this.rows = await this.store.loadRows()));
+  }
+
+  private async lookUp({ index }: RowChanges, ids: string[]): Promise<void> {
+    if (ids.length > 0) await index.lookUp(await this.store.anyVersion(), ids);
+  }
+
+  private readEdge(
+    rows: RowChanges,
+    form: TableForm,
+    { next, old, key }: RowMessage,
+    given?: GivenRow,
+  ): Change[] | string {
     const { oldRows } = this;
     const stated = this.format.key;
     const names = stated ?? (key && Object.keys(key));
@@ -96,7 +146,6 @@ export class TableMessages {
       removals = rows.remove(form, givenRow(form, { ...old, ...key }));
     }
     if (typeof removals === 'string') return removals;
-    const given = next && givenRow(form, next);
     if (given?.unchanged?.length && removals.length > 0) {
       const kept = new Map(oldRows.valuesOf(removals[0]));
       for (const name of given.unchanged) given.values.set(name, kept.get(form.columnOf(name)));
@@ -123,15 +172,15 @@ export class TableMessages {
       return own ? { key: own } : 'a tombstone whose key names no row';
     }
     const { fields } = decoded;
-    const { op, before, after, __deleted: deleted, __op: flatOp } = fields;
-    if (typeof op === 'string' && (before !== undefined || after !== undefined) && /^[crudtm]$/.test(op)) {
+    const { op, before, after } = fields;
+    if (capturedOp(fields)) {
       if (op === 't') return 'a table was truncated, which is not applied';
       const next = op === 'd' ? undefined : innerRecord(after);
       if (op !== 'd' && !next) return 'a change with no "after"';
       return { next, old: op === 'c' || op === 'r' ? undefined : (innerRecord(before) ?? {}), key: named() };
     }
-    if (deleted === true || deleted === 'true' || flatOp === 'd') return { old: fields, key: named() };
-    if (deleted !== undefined || flatOp !== undefined) return { next: fields, key: named() };
+    const flatOp = flattenedOp(fields);
+    if (flatOp) return { [flatOp === 'delete' ? 'old' : 'next']: fields, key: named() };
     if (op === undefined || form.columns.has('op')) return { next: fields };
     if (op !== 'add' && op !== 'remove') return '"op" must be "add" or "remove"';
     const row = { ...fields, op: undefined };

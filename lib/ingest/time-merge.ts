@@ -4,7 +4,7 @@
  */
 import type { FetchedRecord } from '../kafka/consumer.js';
 import { partitionKey } from '../store/log/log.js';
-import { NotLoaded } from './schemas.js';
+import { whenLoaded } from './not-loaded.js';
 import type { Stretch, TopicReader } from './topic-reader.js';
 
 /** Fetched messages that wait their turn. A partition is fetched again only when it has none. */
@@ -61,14 +61,8 @@ export class TimeMerge {
     return ready;
   }
 
-  private async nextTime(queue: Queue): Promise<number> {
-    try {
-      const time = this.timeOf(queue.stretch.topic, queue.stretch.messages[queue.at]);
-      return Number.isNaN(time) ? -Infinity : time;
-    } catch (error) {
-      if (!(error instanceof NotLoaded)) throw error;
-      await error.load();
-      return this.nextTime(queue);
-    }
+  private async nextTime({ stretch, at }: Queue): Promise<number> {
+    const time = await whenLoaded(() => this.timeOf(stretch.topic, stretch.messages[at]));
+    return Number.isNaN(time) ? -Infinity : time;
   }
 }

@@ -23,20 +23,39 @@ export class RowChanges {
   private changes: Change[] = [];
   /** How many vertices have gone since it was loaded. Their slots stay. */
   private gone = 0;
+  private readonly schema: Schema;
+  private readonly forms: TableForm[];
+  readonly index: VertexIndex;
 
-  private constructor(
-    private readonly schema: Schema,
-    private readonly forms: TableForm[],
-    private readonly index: VertexIndex,
-    private readonly undo: UndoLog,
-  ) {}
+  /** Until its index is whole, it takes only the rows that `isAddition` allows, after their `unknownIds` are looked up. */
+  constructor(
+    graph: Graph,
+    private readonly undo: UndoLog = {},
+  ) {
+    const schema = (this.schema = graph.schema!);
+    this.forms = Object.keys({ ...schema.vertices, ...schema.edges }).map((type) => new TableForm(type, schema, graph));
+    this.index = new VertexIndex(this.forms, undo);
+  }
 
-  static async load(graph: Graph, task: Task, undo: UndoLog = {}): Promise<RowChanges> {
-    const schema = graph.schema!;
-    const forms = Object.keys({ ...schema.vertices, ...schema.edges }).map(
-      (type) => new TableForm(type, schema, graph),
+  static async load(graph: Graph, task: Task, undo?: UndoLog): Promise<RowChanges> {
+    const rows = new RowChanges(graph, undo);
+    await rows.index.load(graph, task);
+    return rows;
+  }
+
+  /** A row's own id and those that it links to, as far as the index lacks them. */
+  unknownIds(form: TableForm, given: GivenRow): string[] {
+    const ids = [{ to: form.type, attributes: form.id }, ...form.links].map(({ to, attributes }) =>
+      keyOf(form, to, attributes, given),
     );
-    return new RowChanges(schema, forms, await VertexIndex.load(graph, forms, undo, task), undo);
+    return ids.filter((id): id is string => id !== undefined && this.index.ids.find(id) < 0);
+  }
+
+  /** Whether a row's changes depend on nothing but which of its ids exist. */
+  isAddition(form: TableForm, given: GivenRow): boolean {
+    if (form.hasLinkedTimes || (form.holds === 'vertices' && form.id.length === 0)) return false;
+    const id = keyOf(form, form.type, form.id, given);
+    return id === undefined || this.index.get(this.index.ids.find(id), FIELD.state) === STATE.absent;
   }
 
   /** Whether loading it again would free most of its memory. */

@@ -67,6 +67,11 @@ export class TableForm {
     this.storedTypes = new Map(stored.map((column) => [column.name, column.type]));
   }
 
+  /** Whether a row takes `time` or `until` from a row that it links to. */
+  get hasLinkedTimes(): boolean {
+    return [this.time, this.until].some((source) => source && 'link' in source);
+  }
+
   columnOf(attribute: string): string {
     return this.columns.get(attribute) ?? columnFor(this.schema, this.holds, this.type, attribute);
   }

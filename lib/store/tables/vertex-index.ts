@@ -25,9 +25,12 @@ export interface UndoLog {
 /**
  * Each id has a slot. A slot has its vertex's state and type, the number of edge rows that name it as a link's target or
  * an edge's end, its links, and its times. The rows that take their time from it are its children, in a linked list.
+ *
+ * An index that is not whole has only the ids that were looked up or added. Of the former it knows only whether they exist.
  */
 export class VertexIndex {
   readonly ids = new IdTable();
+  isWhole = false;
   /** By form: the number of the last row, in a table that numbers them. */
   readonly lastNumbers: number[];
   private readonly width: number;
@@ -35,7 +38,8 @@ export class VertexIndex {
   /** By column: `time`, and any other that a link takes its time from. */
   private readonly times = new Map<string, Float64Array>();
 
-  private constructor(
+  /** `forms` has every type, with or without a table. */
+  constructor(
     private readonly forms: TableForm[],
     private readonly undo: UndoLog,
   ) {
@@ -51,18 +55,22 @@ export class VertexIndex {
     }
   }
 
-  /** `forms` has every type, with or without a table. */
-  static async load(graph: Graph, forms: TableForm[], undo: UndoLog, task: Task): Promise<VertexIndex> {
-    const index = new VertexIndex(forms, undo);
-    const perVertex = ID_BYTES + 4 * index.width + 8 * index.times.size + 8;
+  /** Makes an empty index whole. */
+  async load(graph: Graph, task: Task): Promise<void> {
+    const perVertex = ID_BYTES + 4 * this.width + 8 * this.times.size + 8;
     task.require(
       graph.ids.bytes + perVertex * graph.size + (graph.residentBytes ?? 0),
       "the ids and links of the store's rows",
     );
-    index.reserve(graph.vertexCount);
-    const slots = await index.loadVertices(graph, task);
-    await index.loadEdges(graph, slots, task);
-    return index;
+    this.reserve(graph.vertexCount);
+    await this.loadEdges(graph, await this.loadVertices(graph, task), task);
+    this.isWhole = true;
+  }
+
+  /** Notes whether `graph` has some ids that are new to the index. Any version since the index was made will do. */
+  async lookUp(graph: Graph, ids: readonly string[]): Promise<void> {
+    const found = await graph.find(ids);
+    ids.forEach((id, i) => this.set(this.slotOf(id), FIELD.state, found[i] < 0 ? STATE.absent : STATE.row));
   }
 
   /** The columns whose times it keeps. */
@@ -176,15 +184,20 @@ export class VertexIndex {
     const timeLinks = forms.map(timeLinkOf);
     const pages = graph.edgeColumns.find(({ name }) => name === TYPE_ATTRIBUTE)!.pages();
     const types = pages[Symbol.asyncIterator]();
-    let [page, start, end]: [Column | undefined, number, number] = [undefined, 0, 0];
+    let page: Column | undefined;
+    let [start, end, name] = [0, 0, -1];
+    const nameAt = ({ text, offsets }: Column, i: number): number =>
+      linkNames.findBytes(text, offsets[i], offsets[i + 1]);
     for await (const { first, ends } of graph.edgeRows()) {
       for (let row = first, i = 0; i < ends.length; row++, i += 2) {
         while (row >= end) {
           ({ column: page, first: start } = (await types.next()).value as { first: number; column: Column });
           end = start + page.length;
+          name = nameAt(page, 0);
         }
-        const [source, target] = [slots[ends[i]], slots[ends[i + 1]]];
-        const name = linkNames.findBytes(page!.text, page!.offsets[row - start], page!.offsets[row - start + 1]);
+        const source = slots[ends[i]];
+        const target = slots[ends[i + 1]];
+        if (!page!.constant) name = nameAt(page!, row - start);
         words[target * width + FIELD.uses]++;
         if (name < 0) {
           words[source * width + FIELD.uses]++;
