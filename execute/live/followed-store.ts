@@ -1,7 +1,6 @@
 import { MB } from '../../lib/base/sizes.js';
 import type { TaskOptions } from '../../lib/base/task.js';
 import { logPath } from '../../lib/disk/store-paths.js';
-import { PagedGraph } from '../../lib/graph/paged-graph.js';
 import { readManifest } from '../../lib/store/files/manifest.js';
 import { Log, lostLog } from '../../lib/store/log/log.js';
 import type { OverlayGraph } from '../../lib/store/log/overlay-graph.js';
@@ -63,11 +62,10 @@ export class FollowedStore {
 
   /** Reads blocks ahead, once. With cold caches, the first steps would fall behind the topic. */
   async warm(): Promise<void> {
-    const { base } = this.graph.history;
-    if (this.isWarm || !(base instanceof PagedGraph)) return;
+    if (this.isWarm) return;
     this.isWarm = true;
     // A third leaves the next generation room to be warmed beside this one.
-    await base.warm(Math.min(MOST_WARMED, this.engine.cacheBytes / 3));
+    await this.graph.warm(Math.min(MOST_WARMED, this.engine.cacheBytes / 3), { lists: true });
   }
 
   moveTo(graph: OverlayGraph): Promise<void> {
@@ -100,12 +98,9 @@ export class FollowedStore {
 
   /** Opens a new generation, with what the present one has cached. */
   private async openWarm(present: Present, version: number): Promise<OverlayGraph> {
-    const { cacheBytes } = this.engine;
     const graph = await openKept(present, version);
     try {
-      const [base, earlier] = [graph.history.base, this.graph.history.base];
-      graph.resetCache(cacheBytes);
-      if (base instanceof PagedGraph && earlier instanceof PagedGraph) await base.warmLike(earlier);
+      await graph.warmLike(this.graph, this.engine.cacheBytes);
       return graph;
     } catch (error) {
       await graph.close();

@@ -30,6 +30,7 @@ export interface ColumnSource {
 }
 
 const PAGE_BYTES = 64 * 1024;
+const TOUCHED = new Int32Array(1);
 const LEAST_GAP = 256;
 const LARGE_BYTES = 2 ** 20;
 /** Every writer lays its pages out here, since `put` takes a copy. */
@@ -224,9 +225,25 @@ function copyValues(page: Column, first: number, indexes: Uint32Array, i: number
   if (!isFixedWidth(page.type) && isRun(indexes, i, end)) {
     builder.pushRun(page, indexes[i] - first, indexes[end - 1] + 1 - first);
   } else {
+    if (!isFixedWidth(page.type)) prefetch(page, first, indexes, i, end);
     for (; i < end; i++) builder.pushFrom(page, indexes[i] - first);
   }
   return end;
+}
+
+/** A text is two cache misses in a chain. Taken a link at a time, those of several overlap. The sum keeps the reads. */
+function prefetch(
+  { offsets, present, text }: Column,
+  first: number,
+  indexes: Uint32Array,
+  from: number,
+  to: number,
+): void {
+  if (16 * (to - from) > present.length) return;
+  let sum = 0;
+  for (let i = from; i < to; i++) sum |= offsets[indexes[i] - first] | present[indexes[i] - first];
+  for (let i = from; i < to; i++) sum |= text[Math.max(0, offsets[indexes[i] - first + 1] - 1)];
+  TOUCHED[0] = sum;
 }
 
 function isRun(indexes: Uint32Array, from: number, to: number): boolean {

@@ -1,6 +1,6 @@
 import { lowerBound, viewOf } from '../base/arrays.js';
 import { type Bitmap, bitmapBelow } from '../base/bitmap.js';
-import { type ColumnSource, PagedColumn } from '../columns/paged-column.js';
+import { type ColumnSource, PagedColumn, columnKeys } from '../columns/paged-column.js';
 import { scanForIds } from '../columns/find-ids.js';
 import { type IdIndex, idIndexInMemory, idIndexKeys, indexBytes, lookUpIds } from './id-index.js';
 import { PageCache } from '../disk/page-cache.js';
@@ -18,7 +18,7 @@ import { type Schema, withLaterColumns } from './schema.js';
 import { VertexArray } from './vertex-array.js';
 
 const BATCH_BYTES = 2 ** 20;
-const ARRAY_COUNT = 5;
+const ARRAYS = ['degree', 'lower', 'rank', 'position', 'vertex'] as const;
 /** Picking lists from a block is quicker than decoding it all while they are fewer than this share of it. */
 const PICKED_SHARE = 1 / 2;
 /** With more ids than this to find in each page of the index, one pass over all the ids is quicker. */
@@ -111,7 +111,7 @@ export class PagedGraph implements Graph {
     const key = identity ? 'position' : name;
     let array = this.arrays.get(key);
     if (!array) this.arrays.set(key, (array = new VertexArray(identity ? undefined : this.pages, key, this.size)));
-    if (indexes && this.cache.capacity > 0) array.trim(this.cache.capacity / 2 / ARRAY_COUNT);
+    if (indexes && this.cache.capacity > 0) array.trim(this.cache.capacity / 2 / ARRAYS.length);
     return array.load(indexes);
   }
 
@@ -217,8 +217,7 @@ export class PagedGraph implements Graph {
     const isPresent = (vertex: number): boolean => vertex < this.size;
     for (const [name, array] of earlier.arrays) await this.array(name, array.pageStarts().filter(isPresent));
     const others = [...tableKeys(this.meta), ...idIndexKeys(this.meta.idBuckets ?? 0)].filter((key) => cache.has(key));
-    const pages = streamPages(this.cache, others, 64);
-    while (hasRoom() && !(await pages.next()).done);
+    await this.cachePages(others, hasRoom);
     // A fold may have split a block, so both its ends are asked for.
     const starts = earlier.blockStarts;
     const firsts = starts.filter((_, block) => cache.has(earlier.blockKeys[block] ?? ''));
@@ -226,9 +225,17 @@ export class PagedGraph implements Graph {
     await this.cacheBlocks(Uint32Array.from([...firsts, ...lasts].filter(isPresent)).sort(), hasRoom);
   }
 
-  /** Reads blocks ahead until the cache holds `bytes`. */
-  warm(bytes: number): Promise<void> {
-    return this.cacheBlocks(undefined, () => this.cache.bytes < bytes);
+  /** Reads ahead the arrays, what finds an id, and with `lists` the blocks, until the cache holds `bytes`. */
+  async warm(bytes: number, { lists }: { lists: boolean }): Promise<void> {
+    const hasRoom = (): boolean => this.cache.bytes < bytes;
+    if (4 * ARRAYS.length * this.size < bytes) for (const name of ARRAYS) await this.array(name);
+    await this.cachePages([...idIndexKeys(this.meta.idBuckets ?? 0), ...columnKeys(this.meta.ids)], hasRoom);
+    if (lists) await this.cacheBlocks(undefined, hasRoom);
+  }
+
+  private async cachePages(keys: readonly string[], hasRoom: () => boolean): Promise<void> {
+    const pages = streamPages(this.cache, keys, 64);
+    while (hasRoom() && !(await pages.next()).done);
   }
 
   private async cacheBlocks(vertices: Uint32Array | undefined, hasRoom: () => boolean): Promise<void> {

@@ -13,6 +13,7 @@ import type {
   Lists,
   Ontology,
 } from '../../graph/graph.js';
+import { PagedGraph } from '../../graph/paged-graph.js';
 import { type Schema, withLaterColumns } from '../../graph/schema.js';
 import { History, type Snapshot } from './history.js';
 import { OverlayColumn } from './overlay-column.js';
@@ -217,6 +218,17 @@ export class OverlayGraph implements Graph {
     this.arrays.clear();
     this.history.spareArrays.clear();
     this.base.resetCache(cacheBytes);
+  }
+
+  /** Gives it a cache, and reads into that what an earlier generation of the store has in its own. */
+  async warmLike({ base: earlier }: OverlayGraph, cacheBytes: number): Promise<void> {
+    this.resetCache(cacheBytes);
+    if (this.base instanceof PagedGraph && earlier instanceof PagedGraph) await this.base.warmLike(earlier);
+  }
+
+  /** See `PagedGraph.warm`. */
+  async warm(bytes: number, options: { lists: boolean }): Promise<void> {
+    if (this.base instanceof PagedGraph) await this.base.warm(bytes, options);
   }
 
   async close(): Promise<void> {
