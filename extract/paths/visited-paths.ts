@@ -14,6 +14,7 @@ import { Guests } from './guests.js';
 import type { PathRoots } from './path-roots.js';
 import { wholeBytes } from './sizes.js';
 import { loadWhole } from './tables/load-whole.js';
+import { roomy } from './tables/roomy.js';
 import { TableGrower } from './tables/table-grower.js';
 
 /** More would be worked out more often in vain, and fewer would read the same blocks more often. */
@@ -48,7 +49,7 @@ export class VisitedPaths {
     const { query, passing, grower } = this;
     if (this.isWhole || 2 * wholeBytes(grower.tables, graph, grower.sorter.kinds) >= room) return;
     const evaluator = new Evaluator(query);
-    await loadWhole(evaluator.tables, { graph, query, passing, absent: [] });
+    await loadWhole(evaluator.tables, { graph, query, passing, absent: [], allocate: roomy });
     this.evaluator = evaluator;
     this.grower = new TableGrower(evaluator.tables, query.graph, passing);
     this.grower.holdAll();

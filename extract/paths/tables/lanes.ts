@@ -1,4 +1,5 @@
-import { grown, lowerBound } from '../../../lib/base/arrays.js';
+import { lowerBound } from '../../../lib/base/arrays.js';
+import { extended } from './roomy.js';
 
 /** The time of a row that lacks one. It is before no cutoff, and is reached only where there is none. */
 export const NO_TIME = Number.MAX_VALUE;
@@ -54,7 +55,7 @@ export class Lanes implements LanesData {
   age = 0;
   /** Each is told when a vertex's lane has changed, and from which of its records on. */
   readonly watchers: ((vertex: number, from: number) => void)[] = [];
-  /** Where lanes grow: how far each may reach where it lies, and the first record that none has taken. */
+  /** Where lanes grow: how far each may reach where it lies, or 0 if it has not moved yet; and the first record that none has taken. */
   private limit: Uint32Array = new Uint32Array(0);
   private top = 0;
   private lastFound = 0;
@@ -123,13 +124,10 @@ export class Lanes implements LanesData {
 
   /** Makes room for so many vertices. Lanes that were loaded whole can grow from then on. */
   reserve(vertices: number): void {
-    if (this.limit.length < this.end.length) {
-      this.limit = this.end.slice();
-      this.top = this.items.length;
-    }
-    this.start = grown(this.start, vertices);
-    this.end = grown(this.end, vertices);
-    this.limit = grown(this.limit, vertices);
+    if (this.limit.length < this.end.length) this.top = this.items.length;
+    this.start = extended(this.start, vertices);
+    this.end = extended(this.end, vertices);
+    this.limit = extended(this.limit, vertices);
   }
 
   /** Empties the lanes of the first so many vertices, which must be all that are in use from then on. */
@@ -140,7 +138,7 @@ export class Lanes implements LanesData {
 
   /** Adds a record at a lane's end. Call `sort` after the last. */
   append(vertex: number, item: number, time: number): void {
-    if (this.end[vertex] === this.limit[vertex]) this.move(vertex);
+    if (this.end[vertex] >= this.limit[vertex]) this.move(vertex);
     this.items[this.end[vertex]] = item;
     this.times[this.end[vertex]++] = time;
   }
@@ -172,8 +170,8 @@ export class Lanes implements LanesData {
   private move(vertex: number): void {
     const [from, to, { top }] = [this.start[vertex], this.end[vertex], this];
     this.top += to - from + ((to - from) >>> 1) + 2;
-    this.items = grown(this.items, this.top).copyWithin(top, from, to);
-    this.times = grown(this.times, this.top).copyWithin(top, from, to);
+    this.items = extended(this.items, this.top).copyWithin(top, from, to);
+    this.times = extended(this.times, this.top).copyWithin(top, from, to);
     this.start[vertex] = top;
     this.end[vertex] = top + to - from;
     this.limit[vertex] = this.top;

@@ -30,6 +30,8 @@ export interface WholeLoad {
   passing?: Passing;
   /** Ids that the graph lacks. They get the last numbers. */
   absent: readonly string[];
+  /** Makes the arrays. Default: `shared`. */
+  allocate?: typeof shared;
 }
 
 /** The times of the rows of a kind that some cutoffs can need. Rows that have always been there are needed too. */
@@ -40,20 +42,20 @@ export function spanOf({ age }: RowKind, [first, last]: Slice['cutoffs'], tables
 
 /** Returns each position's number, unless those are the same. */
 export async function loadWhole(tables: PathTables, load: WholeLoad): Promise<Uint32Array | undefined> {
-  const { graph, query, slice, passing, absent } = load;
+  const { graph, query, slice, passing, absent, allocate = shared } = load;
   const sorter = new RowKinds(tables, query.graph);
   const ranges = sorter.kinds.length === 1 ? [] : (slice?.ranges ?? [0, graph.rowLimit]);
   const spans = slice && sorter.kinds.map((kind) => spanOf(kind, slice.cutoffs, tables, query));
   const kinds: Uint16Array[] = [];
   const numbers = slice && new Uint32Array(graph.size);
-  if (!slice) startCounts(tables, graph.size + absent.length);
+  if (!slice) startCounts(tables, graph.size + absent.length, allocate);
   for await (const batch of scanRows(graph, ranges)) {
     const own = await kindsOf(graph, sorter, batch, passing);
     if (spans) dropOutside(own, await sorter.timesOf(graph, batch.rows), spans, batch.ends, numbers!);
     else eachRun(own, (kind, from, to) => count(tables, sorter.kinds[kind], batch.ends, from, to));
     kinds.push(own);
   }
-  const positions = numberVertices(tables, graph.size, absent.length, numbers, slice?.roots);
+  const positions = numberVertices(tables, load, numbers);
   /** Visits the wanted rows again, with their ends as the tables number them. */
   const eachBatch = async (visit: (batch: RowBatch, kinds: Uint16Array) => Promise<void> | void): Promise<void> => {
     let index = 0;
@@ -65,16 +67,16 @@ export async function loadWhole(tables: PathTables, load: WholeLoad): Promise<Ui
     }
   };
   if (slice) {
-    startCounts(tables, tables.vertexCount);
+    startCounts(tables, tables.vertexCount, allocate);
     await eachBatch(({ ends }, own) =>
       eachRun(own, (kind, from, to) => count(tables, sorter.kinds[kind], ends, from, to)),
     );
   }
 
-  for (const lanes of tables.lanes.values()) layOut(lanes);
-  tables.rows = shared(Uint32Array, tables.rowCount);
-  tables.ends = shared(Uint32Array, 2 * tables.rowCount);
-  tables.rowTimes = shared(Float64Array, tables.rowCount);
+  for (const lanes of tables.lanes.values()) layOut(lanes, allocate);
+  tables.rows = allocate(Uint32Array, tables.rowCount);
+  tables.ends = allocate(Uint32Array, 2 * tables.rowCount);
+  tables.rowTimes = allocate(Float64Array, tables.rowCount);
   tables.isLink = new Uint8Array(tables.rowCount);
   tables.rowCount = 0;
   const unsorted = new Set([...tables.lanes.values()].filter(({ choice }) => choice.byOther));
@@ -103,7 +105,7 @@ export async function loadWhole(tables: PathTables, load: WholeLoad): Promise<Ui
 
   for (const values of tables.valuesOf(...OF_VERTICES, 'edge')) {
     const isOfRows = values.owner === 'edge';
-    values.numbers = shared(Float64Array, isOfRows ? tables.rowCount : tables.vertexCount);
+    values.numbers = allocate(Float64Array, isOfRows ? tables.rowCount : tables.vertexCount);
     await readValues(graph, values, isOfRows ? tables.rows : positions, 0);
   }
   absent.forEach((id, i) => describeBare(tables, positions.length + i, id, query.graph.schema));
@@ -134,12 +136,14 @@ function dropOutside(
 }
 
 /** Turns `marks` into numbers. Returns the positions of the graph's own vertices. */
-function numberVertices(tables: PathTables, size: number, absent: number, marks?: Uint32Array, roots?: Uint32Array) {
-  for (const root of roots ?? []) marks![root] = 1;
+function numberVertices(tables: PathTables, load: WholeLoad, marks?: Uint32Array) {
+  const { graph, slice, absent, allocate = shared } = load;
+  const { size } = graph;
+  for (const root of slice?.roots ?? []) marks![root] = 1;
   let count = marks ? 0 : size;
   if (marks) for (let position = 0; position < size; position++) count += marks[position];
-  tables.vertexCount = count + absent;
-  tables.positions = shared(Uint32Array, tables.vertexCount);
+  tables.vertexCount = count + absent.length;
+  tables.positions = allocate(Uint32Array, tables.vertexCount);
   const { positions } = tables;
   for (let position = 0, used = 0; position < size; position++) {
     if (marks?.[position] === 0) continue;
@@ -150,12 +154,12 @@ function numberVertices(tables: PathTables, size: number, absent: number, marks?
 }
 
 /** The system commits only the parts of these arrays that are written, and a type's vertices lie together. */
-function startCounts(tables: PathTables, vertices: number): void {
+function startCounts(tables: PathTables, vertices: number, allocate: typeof shared): void {
   for (const lanes of tables.lanes.values()) {
-    lanes.start = shared(Uint32Array, vertices);
-    lanes.end = shared(Uint32Array, vertices);
+    lanes.start = allocate(Uint32Array, vertices);
+    lanes.end = allocate(Uint32Array, vertices);
   }
-  for (const link of tables.links.values()) link.targets = shared(Uint32Array, vertices);
+  for (const link of tables.links.values()) link.targets = allocate(Uint32Array, vertices);
 }
 
 function count(tables: PathTables, kind: RowKind, ends: Uint32Array, from: number, to: number): void {
@@ -167,7 +171,7 @@ function count(tables: PathTables, kind: RowKind, ends: Uint32Array, from: numbe
 }
 
 /** Leaves each lane's end at its start, to be moved on as the lane is filled. */
-function layOut(lanes: Lanes): void {
+function layOut(lanes: Lanes, allocate: typeof shared): void {
   const { start, end } = lanes;
   let used = 0;
   for (let vertex = 0; vertex < end.length; vertex++) {
@@ -176,8 +180,8 @@ function layOut(lanes: Lanes): void {
     start[vertex] = end[vertex] = used;
     used += length;
   }
-  lanes.items = shared(Uint32Array, used);
-  lanes.times = shared(Float64Array, used);
+  lanes.items = allocate(Uint32Array, used);
+  lanes.times = allocate(Float64Array, used);
 }
 
 function keepRows(tables: PathTables, { rows, ends }: RowBatch, times: Float64Array, from: number, to: number): void {

@@ -3,9 +3,9 @@
  * `load-whole.ts` fills them all in one scan, or `table-grower.ts` fills in the vertices that turn out to be visited.
  * Vertices and rows have numbers of their own here.
  */
-import { grown } from '../../../lib/base/arrays.js';
 import type { ColumnType } from '../../../lib/columns/column.js';
 import { type LaneOrder, Lanes, type LanesChoice, type LanesData } from './lanes.js';
+import { extended } from './roomy.js';
 import { OF_VERTICES, type Owner, Values, type ValuesData } from './values.js';
 
 /** Where one link leads. */
@@ -64,18 +64,18 @@ export class PathTables implements LaneOrder {
   /** For tables that grow: makes room for so many vertices and rows. */
   reserve(vertices: number, rows: number): void {
     if (vertices > this.positions.length || !this.loaded) {
-      this.positions = grown(this.positions, vertices);
+      this.positions = extended(this.positions, vertices);
       const { length } = this.positions;
-      this.loaded = grown(this.loaded ?? new Uint8Array(0), length);
+      this.loaded = extended(this.loaded ?? new Uint8Array(0), length);
       for (const lanes of this.lanes.values()) lanes.reserve(length);
-      for (const link of this.links.values()) link.targets = grown(link.targets, length);
+      for (const link of this.links.values()) link.targets = extended(link.targets, length);
       for (const values of this.valuesOf(...OF_VERTICES)) values.reserve(length);
     }
     if (rows <= this.rows.length) return;
-    this.rows = grown(this.rows, rows);
-    this.isLink = grown(this.isLink, this.rows.length);
-    this.rowTimes = grown(this.rowTimes, this.rows.length);
-    this.ends = grown(this.ends, 2 * this.rows.length);
+    this.rows = extended(this.rows, rows);
+    this.isLink = extended(this.isLink, this.rows.length);
+    this.rowTimes = extended(this.rowTimes, this.rows.length);
+    this.ends = extended(this.ends, 2 * this.rows.length);
     for (const values of this.valuesOf('edge')) values.reserve(this.rows.length);
   }
 

@@ -44,7 +44,7 @@ export class TableGrower {
     this.isWhole = true;
     this.described = { vertices: tables.vertexCount, rows: tables.rowCount };
     tables.reserve(tables.vertexCount + 1, 0);
-    tables.loaded!.fill(1);
+    tables.loaded!.fill(1, 0, tables.vertexCount);
   }
 
   /** The tables' number for a position, or -1. */

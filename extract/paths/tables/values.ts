@@ -1,9 +1,9 @@
-import { grown } from '../../../lib/base/arrays.js';
 import { ColumnBuilder } from '../../../lib/columns/column-builder.js';
 import { type Column, type ColumnType, type Value, isFixedWidth } from '../../../lib/columns/column.js';
 import { hashId } from '../../../lib/columns/hash-id.js';
 import type { Operand } from '../../query/expression/tree.js';
 import { toOperand } from '../../query/expression/values.js';
+import { extended } from './roomy.js';
 
 /**
  * vertex, edge  A column of the graph, by vertex or by row.
@@ -48,7 +48,7 @@ export class Values implements ValuesData {
   }
 
   reserve(length: number): void {
-    this.numbers = grown(this.numbers, length);
+    this.numbers = extended(this.numbers, length);
   }
 
   /** Writes a column's values from `at` on. */

@@ -14,10 +14,27 @@ import { type EndList, Patches } from './patches.js';
 import { OrderedSet } from './ordered-set.js';
 
 /** Patches for a stretch of changes. A list goes through each level in turn, oldest first. */
-export interface Level {
-  patches: Patches;
-  /** What they were made from, kept while the level is small enough to be merged with the next. */
-  ends?: EndList;
+class Level {
+  /** Without `made`, they are made when a list is first read. A reader of rows alone never pays for a merged level. */
+  constructor(
+    /** Kept while the level is small enough to be merged with the next, or its patches are yet to be made. */
+    public ends: EndList | undefined,
+    private readonly directed: boolean,
+    private made?: Patches,
+  ) {
+    if (made) this.dropEnds();
+  }
+
+  get patches(): Patches {
+    if (this.made) return this.made;
+    this.made = new Patches(this.ends!, this.directed);
+    this.dropEnds();
+    return this.made;
+  }
+
+  private dropEnds(): void {
+    if (this.ends!.count >= MOST_MERGED) this.ends = undefined;
+  }
 }
 
 /** One version. Most of its numbers say how much of some part of the History it sees. */
@@ -119,12 +136,11 @@ export class History {
     const levels = [...this.latest.levels];
     let merged = ends;
     for (let last = levels.at(-1)?.ends; last && last.count < LEVEL_RATIO * merged.count; last = levels.at(-1)?.ends) {
-      if (merged.count >= MOST_MERGED) break;
+      if (Math.max(last.count, merged.count) >= MOST_MERGED) break;
       merged = last.concat(merged);
       levels.pop();
     }
-    if (merged !== ends) patches = new Patches(merged, this.base.directed);
-    return [...levels, { patches, ends: merged.count < MOST_MERGED ? merged : undefined }];
+    return [...levels, new Level(merged, this.base.directed, merged === ends ? patches : undefined)];
   }
 
   /** Every loop that a vertex has had, in order. The first call reads the generation's edge table. */
