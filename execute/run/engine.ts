@@ -123,14 +123,26 @@ export class Engine implements RunnerHost {
     if (earlier) await release(earlier);
   }
 
-  /** Moves to the newest version of a store. */
-  refresh(): Promise<void> {
+  /**
+   * Moves to the newest version of a store. `onFold` is as for `newerVersion`. A `successor` is the warm generation that
+   * the caller opened then, which the engine takes over.
+   */
+  refresh({ onFold, successor }: { onFold?: () => void; successor?: Graph } = {}): Promise<void> {
     return this.track(() => {
       const refreshed = this.refreshing.then(async () => {
         const { graph } = this;
         if (graph.ref.kind === 'file') return;
         if (graph.ref.kind === 'store') {
-          const newer = await (await import('../../lib/store/newer-version.js')).newerVersion(graph);
+          const { newerVersion } = await import('../../lib/store/newer-version.js');
+          // What the engine keeps can be carried over only to a version that is no older than its own.
+          if (successor) {
+            const newest = await newerVersion(successor).catch((error) =>
+              successor.close().then(() => Promise.reject(error)),
+            );
+            if (newest) await successor.close();
+            return this.moveTo(newest ?? successor, { isWarm: !newest || sharesCaches(successor, newest) });
+          }
+          const newer = await newerVersion(graph, onFold);
           return newer && this.moveTo(newer);
         }
         const newest = await openSource(this.source, {}, this.task);

@@ -6,13 +6,14 @@ import { ScratchFile } from '../../lib/disk/scratch-file.js';
 import type { Job, Outcome } from '../job/job.js';
 import { type Failure, RowWriter } from '../results/result-file.js';
 import { Results } from '../results/results.js';
+import { givenFeatures } from './given-features.js';
 
 /** No other process can open such a version, so `run` is given jobs that stay on this thread. */
 export async function runGiven(job: Job, run: (job: Job) => Promise<Outcome>): Promise<Outcome> {
   const { program, options } = job;
   const selection = await job.select();
   const { count, stored } = selection;
-  if (!stored) return run({ ...job, select: async () => selection });
+  if (!stored) return (await givenFeatures(job, selection)) ?? run({ ...job, select: async () => selection });
   const other = (['timeout', 'workDir', 'cluster'] as const).find((name) => options[name] !== undefined);
   if (other) {
     throw new InputError(

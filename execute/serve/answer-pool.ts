@@ -2,31 +2,29 @@
  * The processes that answer questions, one question each at a time. They are processes because a program that loops or
  * crashes can be stopped in no other way that leaves the service whole. One that is lost is replaced, and so is one
  * that says that it is spent, between two questions.
+ *
+ * The served query's features for given rows are read from tables that are large, slow to load and updated with each
+ * version. So only a third of the processes hold them. Those take other questions last.
  */
 import { RunError, messageOf, receiveError } from '../../lib/base/errors.js';
 import { flagOf } from '../../lib/base/option-names.js';
 import type { Task } from '../../lib/base/task.js';
 import { Child } from '../../lib/threads/child.js';
+import { type Request, companyOf, jointRequest } from './joint-request.js';
 import type { Notice, Order, Question, Reply, Setup } from './messages.js';
 import type { Limits } from './serve-options.js';
 import { type Answer, clientGone, takeAnswer } from './traffic.js';
 
 /** The pause before a process that could not start is tried again. */
 const RETRY_MS = 1000;
-
-interface Request {
-  question?: Question;
-  /** Whether its client has gone. */
-  isAbandoned?(): boolean;
-  resolve(answer: Answer): void;
-  reject(error: unknown): void;
-  timer?: NodeJS.Timeout;
-}
+/** The share of the processes that hold the tables. */
+const TABLES_SHARE = 1 / 3;
 
 interface Answerer {
   child: Child<Order, Reply | Notice>;
   request?: Request;
   isReady: boolean;
+  hasTables: boolean;
   isSpent?: boolean;
   /** Why it cannot follow the graph. */
   fault?: string;
@@ -39,7 +37,7 @@ export class AnswerPool {
   lost = 0;
   private readonly all = new Set<Answerer>();
   private readonly idle: Answerer[] = [];
-  private readonly queue: Request[] = [];
+  private queue: Request[] = [];
   private readonly unanswered = new Set<Promise<unknown>>();
   private readonly ending = new Set<Promise<void>>();
   private state: 'open' | 'closing' | 'closed' = 'open';
@@ -64,28 +62,28 @@ export class AnswerPool {
   }
 
   async start(count: number): Promise<void> {
-    await Promise.all(Array.from({ length: count }, () => this.add()));
+    await Promise.all(
+      Array.from({ length: count }, (_, i) => this.add(this.setup.query !== undefined && i < TABLES_SHARE * count)),
+    );
   }
 
   async ask(question: Question, isAbandoned: () => boolean): Promise<Answer> {
-    const { maxWaiting, timeout } = this.limits;
+    const { maxWaiting } = this.limits;
     if (this.state !== 'open') throw new RunError('The service is stopping.', { code: 'stopping' });
-    if (this.idle.length === 0 && this.queue.length >= maxWaiting)
+    const readsTables =
+      this.setup.query !== undefined &&
+      question.kind === 'run' &&
+      'given' in question.options &&
+      question.programs.includes('features');
+    const answerer = this.choose(readsTables);
+    if (!answerer && this.queue.length >= maxWaiting)
       throw new RunError(`The service is busy, and no more than ${maxWaiting} requests may wait. Try again shortly.`, {
         code: 'busy',
       });
     const answer = new Promise<Answer>((resolve, reject) => {
-      const request: Request = { question, isAbandoned, resolve, reject };
-      // The process that worked last is the warmest.
-      const answerer = this.idle.pop();
-      if (answerer) return this.give(answerer, request);
-      this.queue.push(request);
-      request.timer = setTimeout(() => {
-        this.queue.splice(this.queue.indexOf(request), 1);
-        reject(
-          new RunError(`The request waited ${timeout} s for its turn. Try again shortly.`, { code: 'time-limit' }),
-        );
-      }, 1000 * timeout);
+      const request: Request = { question, isAbandoned, resolve, reject, readsTables };
+      if (answerer) this.give(answerer, request);
+      else this.queue.push(this.timed(request));
     });
     this.unanswered.add(answer);
     try {
@@ -104,22 +102,58 @@ export class AnswerPool {
   }
 
   /** Settles once the new process is ready, or has failed to open the graph or the programs. */
-  private add(): Promise<Answer> {
+  private add(hasTables: boolean): Promise<Answer> {
     const child = new Child<Order, Reply | Notice>('execute/serve/answerer.entry.js', {
       onMessage: (message) =>
         'body' in message || 'error' in message ? this.receive(answerer, message) : this.heed(answerer, message),
     });
-    const answerer: Answerer = { child, isReady: false };
+    const answerer: Answerer = { child, isReady: false, hasTables };
     this.all.add(answerer);
     void child.ended.then((cause) =>
       this.lose(answerer, `The process that had the request ended (${cause}).`, 'crashed'),
     );
-    child.send({ setup: this.setup });
+    child.send({ setup: { ...this.setup, loadsTables: hasTables } });
     return new Promise((resolve, reject) => (answerer.request = { resolve, reject }));
+  }
+
+  /** An idle process. The one that worked last is the warmest. */
+  private choose(readsTables: boolean): Answerer | undefined {
+    const fitting = this.idle.findLast(({ hasTables }) => hasTables === readsTables);
+    return readsTables ? fitting : (fitting ?? this.idle.at(-1));
+  }
+
+  /** Limits the time that a request waits. */
+  private timed(request: Request): Request {
+    const { timeout } = this.limits;
+    request.timer = setTimeout(() => {
+      this.queue.splice(this.queue.indexOf(request), 1);
+      request.reject(
+        new RunError(`The request waited ${timeout} s for its turn. Try again shortly.`, { code: 'time-limit' }),
+      );
+    }, 1000 * timeout);
+    return request;
+  }
+
+  private takeWaiting(answerer: Answerer): void {
+    const gone = this.queue.filter((request) => request.isAbandoned?.());
+    const fitting = this.queue.filter(
+      (request) => !gone.includes(request) && (answerer.hasTables || !request.readsTables),
+    );
+    const taken = fitting.length > 0 ? companyOf(fitting) : [];
+    const leaving = new Set([...gone, ...taken]);
+    this.queue = this.queue.filter((request) => !leaving.has(request));
+    for (const { timer } of leaving) clearTimeout(timer);
+    for (const request of gone) request.reject(clientGone());
+    if (taken.length > 0)
+      this.give(
+        answerer,
+        jointRequest(taken, (request) => this.queue.unshift(this.timed(request))),
+      );
   }
 
   private give(answerer: Answerer, request: Request): void {
     const { timeout } = this.limits;
+    this.idle.splice(this.idle.indexOf(answerer), 1);
     answerer.request = request;
     answerer.child.send({ question: request.question!, seen: this.version });
     request.timer = setTimeout(() => {
@@ -149,12 +183,8 @@ export class AnswerPool {
     }
     if (answerer.isSpent) return this.replace(answerer, true);
     answerer.isReady = true;
-    for (let next; (next = this.queue.shift());) {
-      clearTimeout(next.timer);
-      if (!next.isAbandoned?.()) return this.give(answerer, next);
-      next.reject(clientGone());
-    }
     this.idle.push(answerer);
+    this.takeWaiting(answerer);
   }
 
   private heed(answerer: Answerer, notice: Notice): void {
@@ -186,7 +216,7 @@ export class AnswerPool {
     this.lost++;
     const start = (): void => {
       if (this.state === 'closed') return;
-      this.add().catch(
+      this.add(answerer.hasTables).catch(
         (error) => this.state === 'open' && this.task.note(`A process could not start: ${messageOf(error)}`),
       );
     };

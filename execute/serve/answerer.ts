@@ -2,7 +2,7 @@
 import type { Layer } from '../../extract/query/check-query.js';
 import { checkPredicate } from '../../extract/query/evaluate.js';
 import { BASE_QUERY, loadQuery } from '../../extract/query/load-query.js';
-import { InputError, codeOf } from '../../lib/base/errors.js';
+import { InputError, RunError, codeOf } from '../../lib/base/errors.js';
 import { flagOf } from '../../lib/base/option-names.js';
 import { formatCount } from '../../lib/base/sizes.js';
 import { openRef } from '../../lib/source/graph-place.js';
@@ -25,6 +25,8 @@ import { warmFeatures } from './warm-features.js';
 
 /** The options that need no check for the name of a file. The listener has seen that `given` is a list. */
 const NO_FILES = ['root', 'params', 'given'];
+/** Its length: this share of the time that the tables took to load, up to a limit. */
+const REHEARSAL = { share: 1 / 2, mostMs: 5000 };
 
 export class Answerer {
   private readonly follower: Follower;
@@ -53,8 +55,11 @@ export class Answerer {
       const base = setup.query && (await layerOf(setup.query));
       for (const filter of [base?.vertices, base?.edges]) if (filter) checkPredicate(filter, engine.graph);
       const searcher = new Searcher(engine, await loadFilters(undefined, 'a search', base && filtersOf(base)));
-      if (base) await warmFeatures(engine, base);
-      return (answerer = new Answerer(engine, searcher, setup, base, tell));
+      const started = performance.now();
+      const examples = base && setup.loadsTables ? await warmFeatures(engine, base) : [];
+      answerer = new Answerer(engine, searcher, setup, base, tell);
+      await answerer.rehearse(examples, Math.min(REHEARSAL.mostMs, REHEARSAL.share * (performance.now() - started)));
+      return answerer;
     } catch (error) {
       await engine.close();
       throw error;
@@ -81,9 +86,18 @@ export class Answerer {
   }
 
   async close(): Promise<void> {
-    this.follower.stop();
+    await this.follower.stop();
     await this.engine.close();
     await this.searcher.close();
+  }
+
+  /** Code that has not been run yet is several times slower, and a busy service would not catch up with its first requests. */
+  private async rehearse(examples: object[], milliseconds: number): Promise<void> {
+    const end = performance.now() + milliseconds;
+    for (let i = 0; examples.length > 0 && performance.now() < end; i++) {
+      const options = { given: [examples[i % examples.length]] } as RunOptions;
+      await this.answer({ kind: 'run', programs: ['features'], options }, 0).catch(() => {});
+    }
   }
 
   /** Which version an answer describes, and how fresh that is. */
@@ -91,11 +105,18 @@ export class Answerer {
     return { version: this.version ?? null, ...this.engine.graph.freshness };
   }
 
+  /** An answer up to its first row. */
+  private get head(): string {
+    return `${JSON.stringify(this.stamp).slice(0, -1)},"rows":[`;
+  }
+
   private async respond(question: Question, body: BodyWriter): Promise<void> {
     const { engine, searcher } = this;
     switch (question.kind) {
       case 'run':
         return this.spell(await this.run(question.programs, question.options, this.base), body);
+      case 'joint':
+        return body.add(await this.answerJointly(question.lists));
       case 'near':
         return this.spell(searcher.near(question.id, question.options), body);
       case 'path': {
@@ -135,6 +156,15 @@ export class Answerer {
     return lazyRun(options, (task) => compute(host, programs, options, task));
   }
 
+  private async answerJointly(lists: object[][]): Promise<string> {
+    const given = lists.flat();
+    const rows: string[] = [];
+    for await (const row of await this.run(['features'], { given } as RunOptions, this.base)) rows.push(toJson(row));
+    if (rows.length !== given.length || this.warnings.size > 0) throw new RunError('These must be asked one by one.');
+    const head = this.head;
+    return lists.map(({ length }) => `${head}${rows.splice(0, length).join()}]}`).join('\n');
+  }
+
   /** A job that stays on this thread, and is refused before any work if it asks for a row of too many subgraphs. */
   private bounded(job: Job): Job {
     const { definition } = job.program;
@@ -151,7 +181,7 @@ export class Answerer {
   }
 
   private async spell(rows: AsyncIterable<object> | Iterable<object>, body: BodyWriter): Promise<void> {
-    body.add(`${JSON.stringify(this.stamp).slice(0, -1)},"rows":[`);
+    body.add(this.head);
     let count = 0;
     for await (const row of rows) {
       if (++count > this.setup.maxRows) throw this.tooMany('There are more rows');

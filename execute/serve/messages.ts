@@ -12,6 +12,8 @@ export interface Setup {
   /** The paths of the programs that were named at the start, by their names. */
   programs: [name: string, path: string][];
   query?: BaseQuery;
+  /** Whether the process loads what the query's features read before its first question. */
+  loadsTables?: boolean;
   /** For each process. */
   memory: number;
   maxRows: number;
@@ -19,6 +21,8 @@ export interface Setup {
 
 export type Question =
   | { kind: 'run'; programs: string[]; options: RunOptions }
+  /** The features of several lists of given rows. The answer has a line for each. */
+  | { kind: 'joint'; lists: object[][] }
   | { kind: 'near'; id: string; options: NearOptions }
   | { kind: 'path'; from: string; to: string; options: PathOptions }
   | { kind: 'page'; part: keyof Answers; asked: Asked }

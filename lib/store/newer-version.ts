@@ -27,13 +27,14 @@ const progressOf = new WeakMap<History, Progress>();
 /**
  * Opens a store's newest version, or gives undefined if `graph` is that. Until the next fold it costs only the new
  * windows, and the two share their caches. Call it while `graph` is open, and close each by itself.
+ * With `onFold`, it stays on a generation that has just been folded, and calls that to say so.
  */
-export async function newerVersion(graph: Graph): Promise<Graph | undefined> {
+export async function newerVersion(graph: Graph, onFold?: () => void): Promise<Graph | undefined> {
   const { ref } = graph;
   if (ref.kind !== 'store' || !(graph instanceof OverlayGraph)) return undefined;
   const progress = progressOf.get(graph.history) ?? { version: ref.version, turn: Promise.resolve() };
   progressOf.set(graph.history, progress);
-  const result = progress.turn.then(() => advance(graph, ref, progress));
+  const result = progress.turn.then(() => advance(graph, ref, progress, onFold));
   progress.turn = result.then(ignore, ignore);
   return result;
 }
@@ -61,9 +62,16 @@ export async function sameAsLater(earlier: OverlayGraph, later: OverlayGraph): P
 
 function ignore(): void {}
 
-async function advance(graph: OverlayGraph, ref: StoreRef, progress: Progress): Promise<Graph | undefined> {
+async function advance(
+  graph: OverlayGraph,
+  ref: StoreRef,
+  progress: Progress,
+  onFold?: () => void,
+): Promise<Graph | undefined> {
   const manifest = readManifest(ref.path);
-  if (progress.broken || manifest.generation !== ref.generation) return (await openStore(ref.path)).graph;
+  const lingers = onFold && manifest.earlier.some(({ generation }) => generation === ref.generation);
+  if (progress.broken || (manifest.generation !== ref.generation && !lingers)) return (await openStore(ref.path)).graph;
+  if (lingers) onFold();
   const path = logPath(ref.path, manifest);
   const batches = readCount(path);
   // A backup has taken the store's place. The count itself is never more than one behind.

@@ -14,6 +14,9 @@ import { NAMES, isStore } from '../../disk/store-paths.js';
 
 const STORE_FORMAT = 3;
 
+/** A reader that follows a store reads the same manifest many times a second, and checking it costs the most. */
+let lastIntact: string | undefined;
+
 /** Only a described graph needs format 3, so any other store stays open to the release before it. */
 export function formatFor({ schema }: Tables): number {
   return schema ? STORE_FORMAT : 2;
@@ -74,7 +77,7 @@ export function readManifest(directory: string): Manifest {
   }
   const { format, ...manifest } = parseObject(text);
   delete manifest.checksum;
-  const intact = text === encode(format, manifest);
+  const intact = text === lastIntact || text === encode(format, manifest);
   if (typeof format === 'number' && format > STORE_FORMAT) {
     throw new InputError(
       `${directory} has store format ${format}, which is newer than the format ${STORE_FORMAT} that this version reads. ` +
@@ -82,6 +85,7 @@ export function readManifest(directory: string): Manifest {
     );
   }
   if (!intact) throw damaged(directory, NAMES.manifest);
+  lastIntact = text;
   return { format, ...manifest } as unknown as Manifest;
 }
 

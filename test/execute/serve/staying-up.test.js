@@ -1,9 +1,12 @@
 import { once } from 'node:events';
 import { renameSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import test from 'ava';
+import { Traffic, takeAnswer } from '../../../dist/execute/serve/traffic.js';
 import { serve } from '../../../dist/index.js';
+import { collectGarbage } from '../../../dist/lib/base/memory.js';
 import { appendWindow } from '../../support/changes.js';
 import { until } from '../../support/cli.js';
 import { KITE, edgeFile, file, folder } from '../../support/files.js';
@@ -83,21 +86,38 @@ test.serial('what a program does after its answer touches no other request', asy
   t.like(failures, [{ method: 'GET', path: '/run/habits', status: 503, code: 'crashed' }]);
 });
 
-test.serial('answers that nobody reads take no memory, and their clients are cut off', async (t) => {
-  const { ask, open, metric, habit } = await started(t, edgeFile(KITE), { timeout: 6 });
+test.serial('answers that nobody reads take no memory', async (t) => {
+  const { ask, open, metric, habit } = await started(t, edgeFile(KITE), { timeout: 600 });
+  collectGarbage();
   const before = process.memoryUsage.rss();
   const sockets = [];
   for (let i = 1; i <= 12; i++) {
     sockets.push(await open('GET /run/habits?root=a&param.habit=long HTTP/1.1\r\nHost: localhost\r\n\r\n'));
     await until(async () => (await metric('requests_total{route="/run",status="200"}')) === i);
   }
+  collectGarbage();
   t.true(process.memoryUsage.rss() - before < 90 * MB);
   t.is((await ask('/run/lcc?root=a')).status, 200);
   const { rows } = await habit('long');
   t.true(rows.length === 100 && rows.every(({ text }, i) => text === String(i).padEnd(150_000, 'x')));
+  t.true((await metric('answers_unread_bytes')) > 12 * 15_000_000);
+  for (const socket of sockets) socket.destroy();
   await until(async () => (await metric('answers_unread_bytes')) === 0);
-  const received = Buffer.concat(await sockets[0].toArray().catch(() => []));
-  t.true(received.length < 15_000_000);
+});
+
+// Without the service, whose one time limit would also have to be long enough to make the answer.
+test.serial('a client that does not read its answer is cut off', async (t) => {
+  const traffic = new Traffic(0.1);
+  const body = { path: file('answer', 'x'.repeat(15_000_000)), bytes: 15_000_000 };
+  const server = createServer((incoming, outgoing) => traffic.send({ incoming, outgoing }, takeAnswer(body), {}));
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  t.teardown(() => server.close());
+  const socket = connect(server.address().port, '127.0.0.1').pause();
+  socket.write('GET / HTTP/1.1\r\nHost: localhost\r\n\r\n');
+  await once(server, 'request');
+  t.is(traffic.held.disk, body.bytes);
+  await until(() => traffic.held.disk === 0);
+  t.true(Buffer.concat(await socket.toArray().catch(() => [])).length < body.bytes);
 });
 
 test.serial('a client that hangs up in its body leaves no word, and bodies that are held have a limit', async (t) => {

@@ -9,6 +9,7 @@ import { LogTail } from '../../../dist/lib/store/log/log-tail.js';
 import { Log } from '../../../dist/lib/store/log/log.js';
 import { newerVersion } from '../../../dist/lib/store/newer-version.js';
 import { openStore } from '../../../dist/lib/store/open-store.js';
+import { openSuccessor } from '../../../dist/lib/store/open-successor.js';
 import { Model, appendWindow, changesOf, encodeWindow } from '../../support/changes.js';
 import { KITE, edgeFile } from '../../support/files.js';
 import { fold } from '../../support/folds.js';
@@ -136,4 +137,20 @@ test('changes at hubs keep degrees exact, and a row to a lesser vertex does not 
       await step(edges(1 + round).map((edge) => (random.below(2) ? { op: 'remove', ...edge } : edge)));
     await graph.close();
   }
+});
+
+test('a reader can stay on a folded generation while it opens the next', async (t) => {
+  const store = await storeOf(edgeFile(KITE));
+  const { graph } = await openStore(store);
+  await appendWindow(store, [{ source: 'a', target: 'folded' }]);
+  await fold(store);
+  for (let i = 0; i < 8; i++) await appendWindow(store, [{ source: 'a', target: `later${i}` }]);
+  let folds = 0;
+  const stayed = await newerVersion(graph, () => folds++);
+  const successor = await openSuccessor(stayed, 2 ** 20, new AbortController().signal);
+  const { graph: plain } = await openStore(store);
+  t.teardown(() => Promise.all([graph, stayed, successor, plain].map((each) => each.close())));
+  t.deepEqual([folds, stayed.ref], [1, { ...plain.ref, generation: graph.ref.generation }]);
+  t.deepEqual([stayed.edgeCount, successor.edgeCount], [graph.edgeCount + 9, graph.edgeCount + 9]);
+  for (const name of ['ref', 'fingerprint', 'freshness']) t.deepEqual(successor[name], plain[name]);
 });
