@@ -39,6 +39,8 @@ export default defineProgram({
   requires: ({ limit }) => ({ kind: 'pairs', leastHops: 2, direction: 'both', shortestPaths: limit }),
   columns: Object.keys(TYPES),
   types: TYPES,
+  // Pairs share what they find only while they see the same graph.
+  secondsPerVertex: ({ hasCutoffs }) => (hasCutoffs ? 1e-7 : 0),
   check({ limit }) {
     if (!Number.isInteger(limit) || limit < 1) throw new InputError('limit must be a whole number of at least 1.');
   },

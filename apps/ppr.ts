@@ -9,6 +9,7 @@
 import { type Adjacency, type Direction, InputError, type Subgraph, defineProgram } from 'vicinity';
 import { edgeWeights } from './helpers/edge-weights.js';
 
+const DEFAULTS = { top: 10, damping: 0.85, tolerance: 1e-6, weight: '' };
 const MOST_ROUNDS = 10_000;
 /** Scores closer than this share differ only by rounding. */
 const TIE = 1e-11;
@@ -17,33 +18,41 @@ export default defineProgram({
   description: 'Recommendations by personalized PageRank',
   query: ({ weight }) => ({ hops: 2, direction: 'out', keep: weight ? [weight] : [] }),
   requires: { kind: 'roots', ifPresent: ['weight'] },
-  params: { top: 10, damping: 0.85, tolerance: 1e-6, weight: '' },
+  params: DEFAULTS,
   columns: ['rank', 'candidate', 'score'],
   types: { rank: 'integer', candidate: 'text', score: 'double' },
-  secondsPerVertex: 3e-7,
+  secondsPerVertex: () => 3e-7,
   check({ top, damping, tolerance }) {
     if (!Number.isInteger(top) || top < 1) throw new InputError('top must be a whole number of at least 1.');
     if (!(damping > 0 && damping < 1)) throw new InputError('damping must be above 0 and below 1.');
     if (!(tolerance > 0)) throw new InputError('tolerance must be above 0.');
   },
-  run(g, { params: { top, damping, tolerance, weight } }) {
+  setup: () => new WeakMap<object, [number, number][]>(),
+  run(g, { params, setup: known }) {
     if (g.outDegree(g.root) === g.vertexCount - 1) return;
-    const scores = (g.directed ? iterate : conjugateGradients)(g, weight, damping, (tolerance * (1 - damping)) / 2);
-    const total = scores.reduce((sum, score) => sum + score);
-    for (const v of [g.root, ...g.outNeighbors(g.root)]) scores[v] = -1;
-
-    const best: number[] = [];
-    for (let v = 0; v < scores.length; v++) {
-      let place = best.length;
-      while (place > 0 && scores[v] > scores[best[place - 1]] * (1 + TIE)) place--;
-      if (scores[v] < 0 || place === top) continue;
-      if (place > 0) scores[v] = Math.min(scores[v], scores[best[place - 1]]);
-      best.splice(place, 0, v);
-      if (best.length > top) best.pop();
-    }
-    return best.map((v, i) => ({ rank: i + 1, candidate: g.id(v), score: scores[v] / total }));
+    const structure = params.weight ? {} : g.structure();
+    if (!known.has(structure)) known.set(structure, bestOf(g, params));
+    return known.get(structure)!.map(([v, score], i) => ({ rank: i + 1, candidate: g.id(v), score }));
   },
 });
+
+/** The best vertices, each with its score. */
+function bestOf(g: Subgraph, { top, damping, tolerance, weight }: typeof DEFAULTS): [number, number][] {
+  const scores = (g.directed ? iterate : conjugateGradients)(g, weight, damping, (tolerance * (1 - damping)) / 2);
+  const total = scores.reduce((sum, score) => sum + score);
+  for (const v of [g.root, ...g.outNeighbors(g.root)]) scores[v] = -1;
+
+  const best: number[] = [];
+  for (let v = 0; v < scores.length; v++) {
+    let place = best.length;
+    while (place > 0 && scores[v] > scores[best[place - 1]] * (1 + TIE)) place--;
+    if (scores[v] < 0 || place === top) continue;
+    if (place > 0) scores[v] = Math.min(scores[v], scores[best[place - 1]]);
+    best.splice(place, 0, v);
+    if (best.length > top) best.pop();
+  }
+  return best.map((v) => [v, scores[v] / total]);
+}
 
 interface Lists extends Adjacency {
   weights?: Float64Array;

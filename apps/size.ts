@@ -6,5 +6,7 @@ export default defineProgram({
   query: { keep: [] },
   columns: ['vertices', 'edges'],
   types: { vertices: 'integer', edges: 'integer' },
+  // Under cutoffs, the counts around a hub are shared.
+  secondsPerVertex: ({ hasCutoffs }) => (hasCutoffs ? 0 : 3e-8),
   run: (g) => ({ vertices: g.vertexCount, edges: g.edgeCount }),
 });

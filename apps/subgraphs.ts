@@ -18,7 +18,7 @@ export default defineProgram({
     ...{ vertices: 'text[]', hops: 'integer[]', edges: 'integer[][]' },
     ...(labels === 'drnl' && { labels: 'integer[]' }),
   }),
-  secondsPerVertex: 6e-7,
+  secondsPerVertex: () => 6e-7,
   check({ labels }) {
     if (labels !== 'none' && labels !== 'drnl') throw new InputError(`labels must be none or drnl, not "${labels}".`);
   },

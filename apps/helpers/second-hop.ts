@@ -23,7 +23,8 @@ export class SecondHop {
       this.unions.clear();
       this.around = around;
     }
-    if (this.known.add(v)) this.counts[v] = this.withinTwo(around, v) - around.degree(v) - 1 + hidden;
+    if (this.known.add(v))
+      this.counts[v] = (around.withinTwoHops(v) ?? this.withinTwo(around, v)) - around.degree(v) - 1 + hidden;
     return this.counts[v] - hidden;
   }
 

@@ -37,7 +37,7 @@ const EVENTS = { directed: true, events: 'all' } as const;
 const FEATURES = { paid: 'sum(source.out.amount)', payers: 'count(target.in.other)' };
 const READ_NO_EDGES = ['flows', 'composition'];
 const ON_DENSE: ShapeName[] = ['dense'];
-const ON_HUBS: ShapeName[] = ['star', 'instant', 'dense', 'payments'];
+const ON_MANY_HUBS: ShapeName[] = ['instant', 'dense', 'payments'];
 
 /** The jobs that are more than a program's name. Any other built-in program runs with its defaults. */
 const JOBS: Job[] = [
@@ -50,10 +50,10 @@ const JOBS: Job[] = [
   { program: 'diameter', params: { samples: '16' } },
   { program: 'bfs', params: { source: 'FIRST' } },
   { program: 'sssp', params: { source: 'FIRST', weight: 'amount' } },
-  { program: 'ppr', faster: ON_HUBS },
+  { program: 'ppr', faster: ON_MANY_HUBS },
   { program: 'subgraphs' },
-  { program: 'subgraphs', hops: 2, faster: ON_HUBS },
-  { program: 'size', hops: 2, faster: ON_HUBS },
+  { program: 'subgraphs', hops: 2, faster: ['star', ...ON_MANY_HUBS] },
+  { program: 'size', hops: 2, faster: ON_MANY_HUBS },
   { program: 'size' },
   ...['size', 'cycles', 'link-scores'].flatMap((program) => [
     { program, ...EVENTS, faster: ON_DENSE },
@@ -61,7 +61,7 @@ const JOBS: Job[] = [
   ]),
   ...['flows', 'features'].map((program) => ({ program, ...EVENTS })),
   { program: 'scatter-gather', ...EVENTS, faster: ON_DENSE },
-  { program: 'link-features', ...EVENTS, faster: ON_HUBS },
+  { program: 'link-features', ...EVENTS, faster: ON_MANY_HUBS },
 ];
 
 function flagsOf({ directed, events, hops, fanout }: Job): string[] {

@@ -72,6 +72,11 @@ export class BinLists {
     return true;
   }
 
+  /** Whether a root fails the vertex filter, and so is in lists that lack it in other subgraphs. */
+  get admitsRoots(): boolean {
+    return this.admitted.length > 0;
+  }
+
   slotOf(vertex: number): number {
     return this.words[(this.members.bin.slotOf >>> 2) + vertex];
   }
@@ -115,7 +120,7 @@ export class BinLists {
   }
 
   private windowOf(vertex: number): HubWindow | undefined {
-    return this.hubs && this.admitted.length === 0 ? this.hubs.of(vertex) : undefined;
+    return this.hubs && !this.admitsRoots ? this.hubs.of(vertex) : undefined;
   }
 
   /** Writes the entries of a vertex to the scratch, and returns their end. Most of a hub's rows may lead the other way. */

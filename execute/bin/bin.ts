@@ -6,6 +6,9 @@ import type { BinTables, BinValues } from './load-paths.js';
 /** The kernel's `collect` stops once it has written this many bytes. */
 export const COLLECT_BYTES = 2 ** 16;
 
+/** In place of the direction bit that a record must not have, it lets all records through. */
+export const EITHER_WAY = 2;
+
 /** The most vertices whose lists are built by way of a bit matrix. A larger one would miss the CPU cache. */
 export const MATRIX_VERTICES = 2048;
 

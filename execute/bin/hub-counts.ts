@@ -1,23 +1,24 @@
 /*
  * Counts around the hubs of a timed bin whose subgraphs only grow. For each hub, the keys at which its neighbors and the
  * edges among them come are listed once, so that a count at any cutoff is a binary search, and no members are found.
- * So are the edges from another hub to those neighbors.
+ * So are the edges from another hub to those neighbors, and the vertices within two hops.
  */
 import { lowerBound } from '../../lib/base/arrays.js';
 import { BOTH, IN, OUT } from '../../lib/graph/graph.js';
 import type { Kernel } from '../kernel/kernel.js';
-import type { Bin, Scratch } from './bin.js';
+import { type Bin, EITHER_WAY, type Scratch } from './bin.js';
 import { RecordLists } from './short-lists.js';
 
 /** The most keys that one thread keeps of the edges around hubs. */
 const MOST_EDGE_KEYS = 2 ** 21;
 /** The edges around a hub are listed once this many subgraphs have had to count them. */
 const PATIENCE = 4;
-/** Asking whether a vertex is the hub's neighbor costs about as much as listing this many. */
-const PROBE_COST = 8;
+/** Asking whether a vertex is the hub's neighbor costs about as much as counting the edges of this many. */
+const PROBE_COST = 3;
 /** An empty crossing takes about as much memory as so many keys. */
 const CROSSING_KEYS = 100;
-const NEVER = 2 ** 32 - 1;
+/** Above every key, and still a small integer to V8. */
+const NEVER = 2 ** 31 - 1;
 
 /** The subgraph that is being counted. */
 interface Present {
@@ -41,6 +42,8 @@ interface Hub {
   neighbors: Uint32Array[];
   /** Among the hub and its neighbors. Null if there is no room for them. */
   edges?: EdgeKeys | null;
+  /** Of the vertices within two hops. Null if there is no room for them. */
+  twoHops?: Uint32Array | null;
   asked: number;
 }
 
@@ -87,12 +90,7 @@ export class HubCounts {
 
   /** Whether two vertices have a row before the cutoff, which a root's own link need not be. */
   hasEarlierRow(u: number, v: number): boolean {
-    const { offsets, records } = this.lists;
-    const list = 2 * Math.max(u, v);
-    for (let i = offsets[list]; i < offsets[list + 1] && records[2 * i] >>> 1 < this.present.windowEnd; i++) {
-      if (records[2 * i + 1] === Math.min(u, v)) return true;
-    }
-    return false;
+    return this.firstKey(u, v, EITHER_WAY) < this.present.windowEnd;
   }
 
   /** Of two vertices, which may be one, and all their neighbors. Undefined if finding those is as quick. */
@@ -138,6 +136,14 @@ export class HubCounts {
     return counts;
   }
 
+  /** The hub and the vertices up to two hops from it. Undefined for any other vertex, and until listing them pays. */
+  withinTwoHops(v: number): number | undefined {
+    if (!this.isHub(v) || this.present.isExcluded(v)) return undefined;
+    const hub = this.hubOf(v);
+    if (hub.twoHops === undefined && ++hub.asked >= PATIENCE) hub.twoHops = this.twoHopsFrom(v);
+    return hub.twoHops ? 1 + lowerBound(hub.twoHops, this.present.windowEnd) : undefined;
+  }
+
   arcsOf(direction: number): number {
     return direction === BOTH && this.present.bin.directed ? 2 : Number(direction !== 0);
   }
@@ -176,33 +182,66 @@ export class HubCounts {
     if (known) return known;
     const shorter = lists.lengthOf(v) < lists.lengthOf(w) ? v : w;
     const [pairs, arcs]: number[][] = [[], []];
-    lists.each(shorter, (_, x) => {
-      if (marks[x] !== 0 || x === v || x === w || present.isExcluded(x)) return;
+    const { offsets, records } = lists;
+    const [from, to] = [offsets[2 * shorter], offsets[2 * shorter + 2]];
+    for (let i = from; i < to; i++) {
+      const x = records[2 * i + 1];
+      if (marks[x] !== 0 || x === v || x === w || present.isExcluded(x)) continue;
       marks[x] = 1;
-      const joins = Math.min(...this.firstKeys(v, x));
-      const ways = joins === NEVER ? [] : this.firstKeys(w, x).filter((key) => key !== NEVER);
-      if (ways.length > 0) pairs.push(Math.max(joins, Math.min(...ways)));
-      for (const key of ways) arcs.push(Math.max(joins, key));
-    });
-    lists.each(shorter, (_, x) => (marks[x] = 0));
+      const joins = this.firstKey(v, x, EITHER_WAY);
+      const first = joins === NEVER ? NEVER : this.firstKey(w, x, EITHER_WAY);
+      if (first === NEVER) continue;
+      pairs.push(Math.max(joins, first));
+      arcs.push(Math.max(joins, first));
+      const back = present.bin.directed ? Math.max(this.firstKey(w, x, 0), this.firstKey(w, x, 1)) : NEVER;
+      if (back !== NEVER) arcs.push(Math.max(joins, back));
+    }
+    for (let i = from; i < to; i++) marks[records[2 * i + 1]] = 0;
     if (this.crossingKeys > MOST_EDGE_KEYS) {
       crossings.clear();
       this.crossingKeys = 0;
     }
     this.crossingKeys += CROSSING_KEYS + pairs.length + arcs.length;
-    const keys = { pairs: Uint32Array.from(pairs).sort(), arcs: Uint32Array.from(arcs).sort() };
+    const keys = { pairs: new Uint32Array(pairs).sort(), arcs: new Uint32Array(arcs).sort() };
     crossings.set(place, keys);
     return keys;
   }
 
-  /** Of the first row each way between two vertices, or NEVER. In an undirected bin, all rows lead one way. */
-  private firstKeys(u: number, v: number): number[] {
+  /** Of the first row between two vertices whose record does not have the bit `wrongWay`, or NEVER. */
+  private firstKey(u: number, v: number, wrongWay: number): number {
     const { offsets, records } = this.lists;
-    const [list, sides, keys] = [2 * Math.max(u, v), Number(this.present.bin.directed), [NEVER, NEVER]];
-    for (let i = offsets[list + 1] - 1; i >= offsets[list]; i--) {
-      if (records[2 * i + 1] === Math.min(u, v)) keys[records[2 * i] & sides] = records[2 * i] >>> 1;
+    const list = 2 * Math.max(u, v);
+    const low = Math.min(u, v);
+    for (let i = offsets[list], end = offsets[list + 1]; i < end; i++) {
+      if (records[2 * i + 1] === low && (records[2 * i] & 1) !== wrongWay) return records[2 * i] >>> 1;
     }
-    return keys;
+    return NEVER;
+  }
+
+  /** A vertex comes with the earliest of its paths, and a path with the later of its rows. */
+  private twoHopsFrom(v: number): Hub['twoHops'] {
+    if (this.edgeKeys > MOST_EDGE_KEYS) return null;
+    const { marks, present } = this;
+    const { offsets, records } = this.lists;
+    // A mark is NEVER less the key with which its vertex comes.
+    const reached: number[] = [];
+    const reach = (w: number, key: number): boolean => {
+      if (w === v || w >= present.bin.vertexCount || present.isExcluded(w)) return false;
+      if (marks[w] === 0) reached.push(w);
+      marks[w] = Math.max(marks[w], NEVER - key);
+      return true;
+    };
+    const neighbors = new Set<number>();
+    this.lists.each(v, (word, u) => {
+      if (neighbors.has(u) || !reach(u, word >>> 1)) return;
+      neighbors.add(u);
+      for (let i = offsets[2 * u]; i < offsets[2 * u + 2]; i++)
+        reach(records[2 * i + 1], Math.max(word, records[2 * i]) >>> 1);
+    });
+    const keys = Uint32Array.from(reached, (w) => NEVER - marks[w]);
+    for (const w of reached) marks[w] = 0;
+    this.edgeKeys += keys.length;
+    return keys.sort();
   }
 
   /** An edge comes with the last of three: its own first row, and those that join its ends to the hub. */
@@ -236,6 +275,6 @@ export class HubCounts {
     for (const u of members) marks[u] = 0;
     if (!hasRoom()) return null;
     this.edgeKeys += Math.max(0, pairs.length + arcs.length - 3 * members.length);
-    return { pairs: Uint32Array.from(pairs).sort(), arcs: Uint32Array.from(arcs).sort() };
+    return { pairs: new Uint32Array(pairs).sort(), arcs: new Uint32Array(arcs).sort() };
   }
 }

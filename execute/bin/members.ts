@@ -1,10 +1,9 @@
 import { STEP_KINDS, depthOf, stepsOf } from '../../extract/walk/steps.js';
 import { grown } from '../../lib/base/arrays.js';
 import { mix } from '../../lib/base/random.js';
-import { BOTH, IN, OUT } from '../../lib/graph/graph.js';
+import { BOTH } from '../../lib/graph/graph.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { type Bin, type Scratch, attachFrame } from './bin.js';
-import { type Counts, HubCounts } from './hub-counts.js';
 
 /** What this many small subgraphs will read is touched at once, so that the cache misses overlap. */
 export const AHEAD = 32;
@@ -14,8 +13,14 @@ export const AHEAD = 32;
  * that only marks them. They get their local numbers, which are what a program sees, when something first needs those.
  */
 export class Members {
+  /** Its place in the bin. */
+  subgraph = 0;
   /** 0 for a group, and 1 for a pair of one vertex. */
   rootCount = 1;
+  /** If one end of a pair is shown, the bin number of the other, and else -1. */
+  otherEnd = -1;
+  /** The subgraph whose members the kernel still has in order, or -1. */
+  lastOrdered = -1;
   /** In a timed bin: the first key that is not before the cutoff. */
   windowEnd = 0;
   /** In a timed bin. */
@@ -31,30 +36,18 @@ export class Members {
   private readonly cutoffs?: Float64Array;
   private readonly lookback?: number;
   private readonly isPair: boolean;
-  private readonly hubs?: HubCounts;
-  /** Whether every neighbor of a root that passes the filter is a member, by a row from before the cutoff. */
-  private readonly holdsNeighbors: boolean;
-  /** If a subgraph is one root's, and more than a hop deep: the directions in which all its neighbors are members. */
-  private readonly farFollow: number;
-  /** The root's degree by direction, and at 0 the subgraph whose root that is. */
-  private readonly ownDegrees = [-1, 0, 0, 0];
-  /** Null if the members must be found for them. */
-  private counted?: Counts | null;
   /** 1 if the marks have two bits for each vertex. */
   private readonly markShift: number;
-  private readonly adjustsDegrees: boolean;
   /** In words. */
   private readonly ordered: number;
-  private subgraph = 0;
   /** -1 until they are found. */
   private found = -1;
   /** The word at which the roots are. */
   private roots = 0;
-  /** If one end of a pair is shown, the bin number of the other, and else -1. */
-  private otherEnd = -1;
   /** The word at which the ends of the hops are listed. */
   private levels: number;
   private isOrdered = false;
+  private orderedCount = 0;
   private hasHops = false;
   private hops = new Uint32Array(16);
 
@@ -70,7 +63,6 @@ export class Members {
     this.cutoffs = before === undefined ? undefined : new Float64Array(this.words.buffer, before, bin.subgraphCount);
     this.lookback = shape.time?.lookback;
     this.isPair = shape.kind === 'pairs';
-    this.adjustsDegrees = bin.hasVertexFilter || shape.dropPairEdge === true;
     this.markShift = Number(bin.directed);
     this.ordered = scratch.ordered >>> 2;
     this.levels = scratch.levels >>> 2;
@@ -112,13 +104,6 @@ export class Members {
     );
     const { firsts = 0, contenders = 0, least = 0 } = bin.shortLists ?? {};
     kernel.attachShortLists(firsts, contenders, least);
-    this.hubs = bin.shortLists && new HubCounts(this);
-    const [{ kind, follow, times }, second] = steps;
-    const takesAll = kind === 'all' && !second && times > 0 && (follow === BOTH || !bin.directed);
-    this.holdsNeighbors =
-      takesAll && this.hasInnerRoots && !bin.rules?.links && (shape.combine === 'union' || shape.eachEnd === true);
-    const isFar = kind === 'all' && !second && times > 1 && shape.kind === 'roots' && before === undefined;
-    this.farFollow = isFar && this.hasInnerRoots ? (bin.directed ? follow : BOTH) : 0;
     kernel.attachFlips(rowFlips?.at ?? 0, rowFlips?.width ?? 0, vertexFlips?.at ?? 0, vertexFlips?.width ?? 0);
   }
 
@@ -127,7 +112,6 @@ export class Members {
     const roots = (this.roots = (bin.roots >>> 2) + (isPair ? 2 * subgraph : subgraph));
     this.subgraph = subgraph;
     this.found = this.otherEnd = -1;
-    this.counted = undefined;
     this.isOrdered = this.hasHops = false;
     this.rootCount = isPair ? (words[roots] === words[roots + 1] ? 1 : 2) : bin.groupNames ? 0 : 1;
     if (!cutoffs) return;
@@ -164,7 +148,6 @@ export class Members {
     this.rootCount = 1;
     if (this.bin.rules) this.kernel.setCutoff(this.cutoff!, this.words[this.roots], this.words[this.roots]);
     this.found = -1;
-    this.counted = undefined;
     this.isOrdered = this.hasHops = false;
   }
 
@@ -187,41 +170,15 @@ export class Members {
     return this.found < 0 ? this.find() : this.found;
   }
 
-  /** The subgraph's size, if it lies around a hub whose counts spare finding the members. */
-  get counts(): Counts | undefined {
-    const { hubs, words, roots, bin } = this;
-    if (!hubs || !this.holdsNeighbors) return undefined;
-    if (this.counted !== undefined || this.found >= 0) return this.counted ?? undefined;
-    const [first, second] = [words[roots], words[roots + this.rootCount - 1]];
-    const dropped = bin.shape.dropPairEdge ? hubs.direction(first, this.otherEnd < 0 ? second : this.otherEnd) : 0;
-    const counts =
-      depthOf(bin.shape) === 1 && (this.otherEnd < 0 || dropped === 0) ? hubs.around(first, second) : undefined;
-    if (counts && dropped !== 0) {
-      counts.pairs--;
-      counts.arcs -= hubs.arcsOf(dropped);
-    }
-    this.counted = counts ?? null;
-    return counts;
-  }
-
-  /** A root's degree in the subgraph, if its own list or a hub's counts spare finding the members. */
-  rootDegree(root: number, follow: number): number | undefined {
-    if ((this.farFollow & follow) === follow) return this.ownDegree(follow);
-    const { hubs, words, roots, rootCount } = this;
-    if (!hubs || !this.holdsNeighbors) return undefined;
-    const vertex = words[roots + root];
-    const other = this.otherEnd >= 0 ? this.otherEnd : words[roots + rootCount - 1 - root];
-    if (!hubs.isHub(vertex) && !hubs.isHub(other)) return undefined;
-    const degree = hubs.degree(vertex, follow);
-    if ((hubs.direction(vertex, other) & follow) === 0) return degree;
-    const passes = !this.isExcluded(other);
-    return degree - Number(passes) + Number(!this.bin.shape.dropPairEdge && (passes || rootCount === 2));
+  get isFound(): boolean {
+    return this.found >= 0;
   }
 
   /** Call this before anything in the kernel that works on the members. Returns their count. */
   find(): number {
     const { bin, words, kernel, roots } = this;
     if (this.found >= 0) return this.found;
+    this.lastOrdered = -1;
     if (this.otherEnd >= 0) return (this.found = kernel.findEnd(words[roots], this.otherEnd));
     if (bin.listed === undefined) {
       return (this.found = this.isPair
@@ -255,9 +212,10 @@ export class Members {
 
   order(): void {
     if (this.isOrdered) return;
-    this.find();
+    this.orderedCount = this.find();
     this.kernel.order(this.rootCount);
     this.isOrdered = true;
+    this.lastOrdered = this.subgraph;
   }
 
   /** The bin number of a local one. */
@@ -267,6 +225,11 @@ export class Members {
     if (v < this.rootCount) return this.words[this.roots + v];
     this.order();
     return this.words[this.ordered + v];
+  }
+
+  /** The same in the subgraph `lastOrdered`. Undefined if that has no such vertex. */
+  inLastOrdered(v: number): number | undefined {
+    return v >>> 0 === v && v < this.orderedCount ? this.words[this.ordered + v] : undefined;
   }
 
   /** The local number of a bin number, or -1. The members must have been ordered. */
@@ -292,21 +255,6 @@ export class Members {
     throw new RangeError('graphDegree() needs "requires: { graphDegrees: true }" in the program.');
   }
 
-  graphDegree(v: number): number {
-    const { bin, words } = this;
-    this.requireDegrees();
-    const vertex = this.inBin(v);
-    let degree = bin.degrees === undefined ? this.degreeInWindow(vertex) : words[(bin.degrees >>> 2) + vertex];
-    if (!this.adjustsDegrees) return degree;
-    if (v === 0 && this.otherEnd >= 0) return degree - Number(this.hiddenEdge !== undefined);
-    // A root that fails the filter is not in that count, but it belongs to its own subgraph.
-    for (let root = 0; root < this.rootCount; root++) {
-      const excluded = this.isExcluded(words[this.roots + root]);
-      if (excluded !== this.drops(root, v) && this.hasRows(root, v)) degree += excluded ? 1 : -1;
-    }
-    return degree;
-  }
-
   hop(v: number): number {
     this.check(v);
     if (!this.hasHops) {
@@ -327,30 +275,8 @@ export class Members {
     return this.isMarked(this.bin.excluded, vertex);
   }
 
-  private ownDegree(follow: number): number {
-    const { ownDegrees: degrees, words, scratch, subgraph } = this;
-    if (degrees[0] === subgraph) return degrees[follow];
-    degrees.fill(0)[0] = subgraph;
-    const end = this.kernel.wholeList(words[this.roots], scratch.spare) >>> 2;
-    for (let at = scratch.spare >>> 2; at < end; at++) {
-      if (this.isExcluded(words[at] >>> 2)) continue;
-      degrees[BOTH]++;
-      degrees[OUT] += Number((words[at] & OUT) !== 0);
-      degrees[IN] += Number((words[at] & IN) !== 0);
-    }
-    return degrees[follow];
-  }
-
-  private degreeInWindow(vertex: number): number {
-    const { hubs } = this;
-    const root = this.words[this.roots];
-    const hasLinks = this.bin.rules?.links !== undefined;
-    if (!hubs?.isHub(vertex) || (hasLinks && vertex === root)) return this.kernel.degreeInWindow(vertex);
-    const isLinked = hasLinks && !this.isExcluded(root) && hubs.direction(root, vertex) !== 0;
-    return hubs.degree(vertex, BOTH) + Number(isLinked && !hubs.hasEarlierRow(root, vertex));
-  }
-
-  private hasRows(u: number, v: number): boolean {
+  /** Whether two local vertices have rows, even ones that are left out. */
+  hasRows(u: number, v: number): boolean {
     const a = this.inBin(u);
     const b = this.inBin(v);
     return this.kernel.directionTo(Math.max(a, b), Math.min(a, b)) !== 0;

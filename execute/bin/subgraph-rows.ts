@@ -2,7 +2,7 @@ import { type Value, isFixedWidth } from '../../lib/columns/column.js';
 import type { EdgeColumn, EdgeRows, EdgeRowsOptions } from '../program/subgraph.js';
 import { ArcKeys } from './arc-keys.js';
 import { type BinColumn, NamedColumns, numbersAt } from './bin-column.js';
-import { type BinRows, COLLECT_BYTES } from './bin.js';
+import { type BinRows, COLLECT_BYTES, EITHER_WAY } from './bin.js';
 import type { Members } from './members.js';
 import { copyWords } from './own-memory.js';
 import type { Workspace } from './workspace.js';
@@ -11,7 +11,6 @@ import type { Workspace } from './workspace.js';
 const MOST_TOUCHED = 1024;
 /** The size of a row as the kernel collects it, and of the counts by which it sorts them. */
 const [ROW_BYTES, DIGITS_BYTES] = [16, 4 * 2 ** 11];
-const EITHER_WAY = 2;
 const NO_ROWS: BinRows = { count: 0, total: 0, offsets: 0, records: 0, columns: [] };
 
 /** The edge rows of the subgraph that `members` has found. `load-rows.ts` describes how the bin holds them. */

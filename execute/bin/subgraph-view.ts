@@ -1,5 +1,4 @@
 import type { AbstractGraph } from 'graphology-types';
-import { depthOf, outerStep } from '../../extract/walk/steps.js';
 import { lowerBound } from '../../lib/base/arrays.js';
 import type { Value } from '../../lib/columns/column.js';
 import { type Direction, FOLLOW } from '../../lib/graph/directions.js';
@@ -11,6 +10,7 @@ import { followedHops } from './followed-hops.js';
 import type { ListPlace, LocalLists } from './local-lists.js';
 import type { Members } from './members.js';
 import { BinRegion, regionOf } from './region.js';
+import { SubgraphCounts } from './subgraph-counts.js';
 import type { SubgraphPaths } from './subgraph-paths.js';
 import { SubgraphRows } from './subgraph-rows.js';
 import { SurroundingsSource } from './surroundings.js';
@@ -36,31 +36,22 @@ export class SubgraphView implements Subgraph {
   readonly #workspace: Workspace;
   readonly #rows: SubgraphRows;
   readonly #paths?: SubgraphPaths;
-  /** Whether each root is joined to all the vertices that are no roots. */
-  readonly #isStar: boolean;
+  readonly #counts: SubgraphCounts;
   readonly #neighborsOf = (v: number): Uint32Array => this.neighbors(v);
-  /** By root and direction, where the bit of that number is set in `#knownDegrees`. */
-  readonly #rootDegrees = new Uint32Array(8);
   #binRegion?: Region | null;
   #source?: SurroundingsSource;
   #surroundings?: Surroundings;
   #followedHops?: Int32Array;
-  #knownDegrees = 0;
-  #pairs = -1;
-  #arcs = 0;
   #isBuilt = false;
 
   constructor(members: Members, attributes: BinAttributes, workspace: Workspace, paths?: SubgraphPaths) {
-    const { shape, directed } = members.bin;
     this.#members = members;
     this.#attributes = attributes;
     this.#lists = workspace.lists;
     this.#workspace = workspace;
     this.#rows = new SubgraphRows(members, workspace);
     this.#paths = paths;
-    const isCommon =
-      shape.kind === 'roots' || shape.eachEnd === true || (shape.kind === 'pairs' && shape.combine === 'intersection');
-    this.#isStar = isCommon && !shape.follow && depthOf(shape) === 1 && (!directed || outerStep(shape).follow === BOTH);
+    this.#counts = new SubgraphCounts(members);
     Object.freeze(this);
   }
 
@@ -77,17 +68,15 @@ export class SubgraphView implements Subgraph {
   }
 
   get vertexCount(): number {
-    return this.#members.counts?.vertices ?? this.#members.count;
+    return this.#counts.vertices;
   }
 
   get edgeCount(): number {
-    if (this.#pairs < 0) this.#countEdges();
-    return this.#arcs;
+    return this.#counts.edges().arcs;
   }
 
   get undirectedEdgeCount(): number {
-    if (this.#pairs < 0) this.#countEdges();
-    return this.#pairs;
+    return this.#counts.edges().pairs;
   }
 
   get directed(): boolean {
@@ -123,7 +112,7 @@ export class SubgraphView implements Subgraph {
   }
 
   neighbors(v: number): Uint32Array {
-    return this.#isStar && this.#isRoot(v) ? this.#spokes(v) : this.#list(v, BOTH);
+    return this.#counts.isStar && this.#isRoot(v) ? this.#spokes(v) : this.#list(v, BOTH);
   }
 
   outNeighbors(v: number): Uint32Array {
@@ -135,7 +124,9 @@ export class SubgraphView implements Subgraph {
   }
 
   degree(v: number): number {
-    return v === 0 && this.#isStar && this.#members.rootCount === 1 ? this.vertexCount - 1 : this.#length(v, BOTH);
+    return v === 0 && this.#counts.isStar && this.#members.rootCount === 1
+      ? this.vertexCount - 1
+      : this.#length(v, BOTH);
   }
 
   outDegree(v: number): number {
@@ -147,7 +138,7 @@ export class SubgraphView implements Subgraph {
   }
 
   graphDegree(v: number): number {
-    return this.#members.graphDegree(v);
+    return this.#counts.graphDegree(v);
   }
 
   hasEdge(u: number, v: number): boolean {
@@ -171,7 +162,7 @@ export class SubgraphView implements Subgraph {
   }
 
   id(v: number): string {
-    return this.#attributes.id(this.#members.inBin(v));
+    return this.#attributes.id(this.#counts.twins?.inBin(v) ?? this.#members.inBin(v));
   }
 
   attr<T extends Value = Value>(v: number, name: string): T | undefined {
@@ -215,8 +206,12 @@ export class SubgraphView implements Subgraph {
       : regionOf(this);
   }
 
+  structure(): object {
+    return this.#counts.twins?.structure() ?? {};
+  }
+
   surroundings(): Surroundings {
-    this.#source ??= new SurroundingsSource(this.#members, this.#attributes, this.#workspace);
+    this.#source ??= new SurroundingsSource(this.#members, this.#attributes, this.#workspace, this.#counts.hubs);
     return (this.#surroundings ??= this.#source.show(this.roots));
   }
 
@@ -225,8 +220,7 @@ export class SubgraphView implements Subgraph {
   }
 
   #reset(): void {
-    this.#pairs = -1;
-    this.#knownDegrees = 0;
+    this.#counts.reset();
     this.#isBuilt = false;
     this.#surroundings = this.#followedHops = undefined;
     this.#rows.reset();
@@ -234,18 +228,6 @@ export class SubgraphView implements Subgraph {
 
   #isRoot(v: number): boolean {
     return (v === 0 || v === 1) && v < this.#members.rootCount;
-  }
-
-  #countEdges(): void {
-    const { kernel, bin, counts } = this.#members;
-    if (counts) {
-      this.#pairs = counts.pairs;
-      this.#arcs = counts.arcs;
-      return;
-    }
-    this.#members.find();
-    this.#pairs = kernel.countPairs();
-    this.#arcs = bin.directed ? kernel.countedArcs() : this.#pairs;
   }
 
   #place(direction: number): ListPlace {
@@ -267,32 +249,11 @@ export class SubgraphView implements Subgraph {
   }
 
   #length(v: number, direction: number): number {
-    if (!this.#isBuilt && this.#members.hasInnerRoots && this.#isRoot(v)) return this.#rootDegree(v, direction);
+    if (!this.#isBuilt && this.#members.hasInnerRoots && this.#isRoot(v)) return this.#counts.rootDegree(v, direction);
     this.#members.check(v);
     const { offsets } = this.#place(direction);
     const { words } = this.#lists.arena;
     return words[offsets + v + 1] - words[offsets + v];
-  }
-
-  #rootDegree(root: number, direction: number): number {
-    const members = this.#members;
-    const { kernel, rootCount } = members;
-    const degrees = this.#rootDegrees;
-    if (((this.#knownDegrees >>> (4 * root + direction)) & 1) === 0) {
-      const counted = members.rootDegree(root, direction);
-      if (counted !== undefined) return counted;
-      const count = members.find();
-      if (this.#isStar && direction === BOTH) {
-        degrees[4 * root + BOTH] = count - rootCount + Number(rootCount === 2 && members.areJoined(0, 1));
-        this.#knownDegrees |= 1 << (4 * root + BOTH);
-      } else {
-        degrees[4 * root + BOTH] = kernel.countNeighbors(members.inBin(root));
-        degrees[4 * root + OUT] = kernel.countedOut();
-        degrees[4 * root + IN] = kernel.countedIn();
-        this.#knownDegrees |= 15 << (4 * root);
-      }
-    }
-    return degrees[4 * root + direction];
   }
 
   #spokes(root: number): Uint32Array {

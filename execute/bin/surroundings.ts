@@ -5,6 +5,7 @@ import { BOTH } from '../../lib/graph/graph.js';
 import type { Surroundings } from '../program/subgraph.js';
 import type { BinAttributes } from './bin-attributes.js';
 import { BinLists } from './bin-lists.js';
+import type { HubCounts } from './hub-counts.js';
 import type { Members } from './members.js';
 import type { Workspace } from './workspace.js';
 
@@ -17,6 +18,8 @@ interface Present {
   dropped: readonly number[];
   /** The lists of those two, by `4 * end + direction`. */
   lists: (Uint32Array | undefined)[];
+  /** If their counts hold for this subgraph. */
+  hubs?: HubCounts;
 }
 
 /** Gives each subgraph of a bin its surroundings. */
@@ -29,6 +32,7 @@ export class SurroundingsSource {
     private readonly members: Members,
     private readonly attributes: BinAttributes,
     workspace: Workspace,
+    private readonly hubs?: HubCounts,
   ) {
     const { shape, directed, listed } = members.bin;
     // The bin of any other query lacks some neighbors of the vertices that its hops go through.
@@ -49,6 +53,8 @@ export class SurroundingsSource {
     if (lists.show(present.roots) || !this.view) this.view = new View(lists, present, this.attributes);
     present.dropped = members.hiddenEdge?.map((vertex) => lists.slotOf(vertex)) ?? NONE;
     if (present.lists.length > 0) present.lists = [];
+    const seesAllAlike = present.dropped[0] < 0 && !members.bin.rules?.links && !lists.admitsRoots;
+    present.hubs = seesAllAlike ? this.hubs : undefined;
     // One end of a pair is run by a program for roots, which does not look out for a hidden edge.
     if (roots.length === 1 && present.dropped[0] >= 0) return new View(lists, present, this.attributes);
     return this.view;
@@ -102,6 +108,11 @@ class View implements Surroundings {
     const { dropped } = this.#present;
     const found = this.#lists.direction(this.#checked(u), this.#checked(v)) & this.#follow(direction);
     return found !== 0 && !((u === dropped[0] && v === dropped[1]) || (u === dropped[1] && v === dropped[0]));
+  }
+
+  withinTwoHops(u: number): number | undefined {
+    const vertex = this.#lists.inBin(this.#checked(u));
+    return this.#present.hubs?.withinTwoHops(vertex);
   }
 
   id(u: number): string {

@@ -30,7 +30,8 @@ export function combinePrograms(parts: readonly Part[]): Program {
     }
     return row;
   };
-  const secondsPerVertex = parts.reduce((sum, { definition }) => sum + (definition.secondsPerVertex ?? 0), 0);
+  const secondsPerVertex: Program['secondsPerVertex'] = (query) =>
+    parts.reduce((sum, { definition }) => sum + (definition.secondsPerVertex?.(query) ?? 0), 0);
   return { kind: 'subgraph', columns: declared, secondsPerVertex, run: (g, context) => from(0, g, context as Context) };
 }
 

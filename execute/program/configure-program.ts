@@ -13,7 +13,7 @@ interface Settled {
   columns?: readonly string[];
   types?: Readonly<Record<string, DeclaredType>>;
   rounds?: number;
-  secondsPerVertex?: number;
+  secondsPerVertex?: Program['secondsPerVertex'];
 }
 
 /** A definition whose parts no longer depend on parameters. */

@@ -68,6 +68,8 @@ export interface Surroundings {
   degree(u: number, direction?: Direction): number;
   /** Whether `v` is among `neighbors(u, direction)`. It is quick even if one is a hub. */
   areJoined(u: number, v: number, direction?: Direction): boolean;
+  /** How many vertices are at most two hops from `u`, itself included, if that is known without reading any list. */
+  withinTwoHops(u: number): number | undefined;
   id(u: number): string;
   attr<T extends Value = Value>(u: number, name: string): T | undefined;
 }
@@ -132,6 +134,11 @@ export interface Subgraph {
   features(): Record<string, Value | undefined>;
   /** For work that neighboring subgraphs would all repeat. */
   region(): Region;
+  /**
+   * Subgraphs that are given the same object have the same edges between the same numbers, as those of a hub's leaves
+   * often do. So work that reads no id and no attribute can be kept in a WeakMap.
+   */
+  structure(): object;
   /** For a program that reads only a small part of a large subgraph. It does not list the subgraph's vertices. */
   surroundings(): Surroundings;
 

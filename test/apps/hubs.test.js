@@ -133,7 +133,12 @@ test.serial('the size of an event at a hub is that of its lists, where its other
 });
 
 test.serial('a run that reads large subgraphs whole says first how long it will take, and what caps it', async (t) => {
-  const star = Array.from({ length: 40_000 }, (_, leaf) => ({ source: 'hub', target: `v${leaf}` }));
+  // Each leaf is also joined to one other, so that no two have the same neighbors.
+  const star = Array.from({ length: 60_000 }, (_, i) =>
+    i < 40_000
+      ? { source: 'hub', target: `v${i}`, time: i }
+      : { source: `v${i - 40_000}`, target: `v${i - 20_000}`, time: i },
+  );
   const warningsOf = async (program, options) => {
     const warnings = [];
     const stop = new AbortController();
@@ -144,6 +149,7 @@ test.serial('a run that reads large subgraphs whole says first how long it will 
     return warnings.join();
   };
   t.regex(await warningsOf('ppr'), /^This run will take about \d+ minutes\. .* about 40,001 vertices each.*fanout/);
+  t.regex(await warningsOf('link-features', { events: 'all' }), /^This run will take .*lookback/);
   t.is(await warningsOf('ppr', { fanout: 10 }), '');
 });
 
@@ -161,4 +167,43 @@ test.serial('many rows come in the order of the input, or of their times', async
   const [row] = await rowsOf(listing, edges, { root: 'v0' });
   t.deepEqual(row.input, linesOf(edges));
   t.deepEqual(row.time, linesOf(edges.toSorted((a, b) => a.time - b.time)));
+});
+
+test.serial('roots with the same neighbors get the rows that each gets alone', async (t) => {
+  const random = new Random(7);
+  // Stretches of leaves of one hub or of two, with a few vertices among them that have other neighbors.
+  const edges = Array.from({ length: 200 }, (_, i) => [
+    { source: `v${i}`, target: 'hub' },
+    ...(i % 50 < 35 ? [{ source: 'hub', target: `v${i}` }] : []),
+    ...(i % 40 < 10 ? [{ source: `v${i}`, target: 'other' }] : []),
+    ...(random.next() < 0.05 ? [{ source: `v${i}`, target: `v${random.below(200)}` }] : []),
+  ]).flat();
+  let [last, repeats] = [undefined, 0];
+  const ids = defineProgram({
+    query: { hops: 2, direction: 'out' },
+    run(g) {
+      repeats += Number(last === (last = g.structure()));
+      const size = [g.vertexCount, g.edgeCount, g.undirectedEdgeCount].join();
+      return { size, ids: Array.from({ length: g.vertexCount }, (_, v) => g.id(v)).join() };
+    },
+  });
+  for (const options of [{}, { directed: true, vertices: "id != 'v20'" }, { directed: true, maxSubgraphs: 70 }]) {
+    for (const program of [ids, 'ppr']) {
+      // Subgraphs with a fanout share nothing, even if it leaves nothing out.
+      t.deepEqual(await rowsOf(program, edges, options), await rowsOf(program, edges, { ...options, fanout: 1000 }));
+    }
+  }
+  t.true(repeats > 300);
+});
+
+test.serial("a hub's second hop at each event is what its lists give", async (t) => {
+  const edges = skewedRows(500, 300, 8).map((row, i) => (i % 2 ? row : { ...row, target: `hub${i % 6 === 0}` }));
+  for (const options of [{}, { directed: true, vertices: "id != 'v0'" }, { dropPairEdge: true }]) {
+    const all = { events: 'all', ...options };
+    // A lookback turns the hubs' counts off, even if it hides nothing.
+    t.deepEqual(
+      await rowsOf('link-features', edges, all),
+      await rowsOf('link-features', edges, { ...all, lookback: 1e6 }),
+    );
+  }
 });

@@ -205,3 +205,19 @@ test.serial("nothing from a cutoff onwards changes that cutoff's row", async (t)
     t.deepEqual(await rowsOf(withOtherFuture(tables, paid, root, random), root), rows);
   }
 });
+
+test.serial('with no cutoff too, a row that has no time shows none', async (t) => {
+  const times = defineProgram({
+    query: { keep: ['time'] },
+    run: (g) =>
+      Array.from(g.neighbors(g.root), (v) => ({
+        pair: [g.id(g.root), g.id(v)].map((id) => id.split(':')[0]).join(),
+        time: g.edgeAttr(g.root, v, 'time'),
+      })),
+  });
+  const graph = await openGraph(graphFileOf(randomTables(new Random(1))), { onNote() {} });
+  t.teardown(() => graph.close());
+  const owned = (await graph.run(times).toArray()).filter(({ pair }) => pair === 'customer,device');
+  t.true(owned.length > 0);
+  for (const { time } of owned) t.is(time ?? undefined, undefined);
+});
