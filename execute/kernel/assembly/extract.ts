@@ -147,7 +147,8 @@ export function fillMatrix(matrix: usize): u32 {
   const localOf = locals;
   const stride: u32 = ((memberCount + 63) >> 6) << 3;
   for (let at = matrix, end = matrix + memberCount * stride; at < end; at += 8) store<u64>(at, 0);
-  // Past so many edges, the rest go into one row each, and the matrix is mirrored as a whole.
+  // Past so many edges, the rest go into one row each, and the matrix is mirrored as a whole. That pays only if the
+  // rows so far have had an edge for each of their bytes.
   const dense: u32 = memberCount > 128 ? (stride * stride) >> 1 : u32.MAX_VALUE;
   let edges: u32 = 0;
   let isHalf = false;
@@ -158,7 +159,7 @@ export function fillMatrix(matrix: usize): u32 {
     if (v == dropHigh) unmark(dropLow);
     const end = inline.always(entriesInside(v, spare, false));
     if (v == dropHigh) mark(marks, dropLow, 3, false);
-    isHalf = edges > dense;
+    if (edges > dense && edges > u * stride) isHalf = true;
     if (isHalf) addToRow(matrix + u * stride, stride, spare, end);
     else
       for (let at = spare; at < end; at += 4) inline.always(join(matrix, stride, u, get(localOf, load<u32>(at) >> 2)));
