@@ -16,6 +16,8 @@ const FEW_SUBGRAPHS = 20_000;
 const SMALL_INPUT = 3 * MB;
 /** With less, only a process that ends gives its memory back soon enough. */
 export const MEMORY_TO_SPARE = 2 * GB;
+/** Fewer cells are written sooner at the end than while the threads have the cores. */
+const MANY_CELLS = 2_000_000;
 
 export interface JobFacts {
   /** The job can run nowhere but on this thread. */
@@ -57,4 +59,9 @@ function isSmall({ size, staysOpen, budget }: JobFacts): boolean {
   if (!('bins' in size)) return size.hasFewRoots || size.inputBytes < SMALL_INPUT;
   const isFew = size.subgraphs <= (staysOpen ? FEW_SUBGRAPHS : 1);
   return size.bins === 1 && !size.hasThreads && size.bytes <= Math.max(SMALL_BIN, isFew ? budget / 8 : 0);
+}
+
+/** Whether rows flow to a file while later ones are computed. This thread must be free, and get them without a copy. */
+export function writesEarly({ runner }: Choice, cells: number): boolean {
+  return runner === 'threads' && (cells >= MANY_CELLS || OVERRIDE.choice !== undefined);
 }

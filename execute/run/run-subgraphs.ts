@@ -21,7 +21,7 @@ import { BinWorker } from '../runners/process/bin-worker.js';
 import type { Executors } from '../runners/process/executors.js';
 import { LocalThreads } from '../runners/process/local-threads.js';
 import { CallingThread } from '../runners/thread/calling-thread.js';
-import { type Choice, type JobFacts, MEMORY_TO_SPARE, OVERRIDE, chooseRunner } from './choose-runner.js';
+import { type Choice, type JobFacts, MEMORY_TO_SPARE, OVERRIDE, chooseRunner, writesEarly } from './choose-runner.js';
 import { carriedTypes, inOrderOfRows } from './flow-head.js';
 
 /** A line of a file of roots or pairs is a subgraph, and so about this many times the work of an edge's line. */
@@ -110,11 +110,11 @@ class SubgraphRun {
     const features = featureColumns(program.name, plan.shape);
     const columns = [...leadColumns(plan.shape), ...(program.definition.columns ?? []), ...Object.keys(features)];
     const hasRoom = task.memory >= MEMORY_TO_SPARE;
-    // For a file, a flow pays only where this thread is free to write, and the rows come without a copy.
-    const flow =
-      offered?.isStream || (hasRoom && bins.length === 1 && choice.runner === 'threads') ? offered : undefined;
-    const { indexes, bounds } = flow ? inOrderOfRows(file, bins.length) : { indexes: [...bins.keys()], bounds: [] };
     const types = { ...carried, ...program.definition.types, ...features };
+    const hasLists = Object.values(types).some((type) => type.endsWith('[]'));
+    const cells = hasLists ? Infinity : columns.length * sizeOfPlan(plan).subgraphs;
+    const flow = offered?.isStream || writesEarly(choice, cells) ? offered : undefined;
+    const { indexes, bounds } = flow ? inOrderOfRows(file, bins.length) : { indexes: [...bins.keys()], bounds: [] };
     const isRepeatable = program.origin === 'built-in' && plan.shape.paths?.isAlone === true;
     flow?.start({ columns, types, bounds, hasRoom, isRepeatable });
     const work: Work = { program: this.settings, graph: graph.ref, plan: file, bins, indexes, overhead };
