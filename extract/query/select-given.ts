@@ -6,7 +6,7 @@ import type { Task } from '../../lib/base/task.js';
 import type { ColumnSource } from '../../lib/columns/paged-column.js';
 import { gatherVertices } from '../../lib/graph/gather.js';
 import type { Graph } from '../../lib/graph/graph.js';
-import { typedId } from '../../lib/graph/ontology.js';
+import { TYPE_ATTRIBUTE, typedId } from '../../lib/graph/ontology.js';
 import { TIME_ATTRIBUTE } from '../../lib/graph/schema.js';
 import { TableForm } from '../../lib/store/tables/table-form.js';
 import type { BoundQuery } from './loaded-query.js';
@@ -48,6 +48,7 @@ async function givenEvents(query: BoundQuery, graph: Graph, time: TimeShape, tas
     if (vertex < 0 && !absent.has(ids[i])) absent.set(ids[i], graph.size + absent.size);
     return vertex < 0 ? absent.get(ids[i])! : vertex;
   });
+  if (!graph.schema) await warnOfBareId([...absent.keys()], query, graph, task);
   const started = { seeds, rows, absent: [...absent.keys()], before: Float64Array.from(rows, (row) => times[row]) };
   const own = view.edgeColumns.map((column) => carriedFromRows(view, column, rows));
   return {
@@ -56,6 +57,20 @@ async function givenEvents(query: BoundQuery, graph: Graph, time: TimeShape, tas
     own,
     ...(await selectCarried({ query, graph: query.rootView(view), started }, time, task)),
   };
+}
+
+/** Where ids start with their types, one that has none is taken for a new vertex, and is more likely a slip. */
+async function warnOfBareId(absent: string[], { stated }: BoundQuery, graph: Graph, task: Task): Promise<void> {
+  const bare = absent.find((id) => !id.includes(':'));
+  const types = exactColumn(graph, 'vertex', TYPE_ATTRIBUTE);
+  if (bare === undefined || !types || graph.size === 0) return;
+  const [id, type] = await Promise.all(
+    [graph.ids, types].map(async (each) => String((await each.gather(sequence(1))).get(0))),
+  );
+  if (id.startsWith(typedId(type, '')))
+    task.warn(
+      `${stated.given!()}: ${quoted(bare)} has no history, since ids here start with a type, as ${quoted(id)} does.`,
+    );
 }
 
 /** The rows are selected from a graph that holds only them. They then become ids that the real one lacks. */

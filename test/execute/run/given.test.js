@@ -315,6 +315,20 @@ test.serial('a given event has its ids and its time read as the stored ones were
   }
 });
 
+test.serial('a given id that lacks its type gets a warning', async (t) => {
+  const edges = file('e.csv', 'user,item,time\n1,1,5\n');
+  const warnings = [];
+  const ask = (source) =>
+    run('features', edges, {
+      ...{ ...QUIET, onWarning: (text) => warnings.push(text), bipartite: true, events: 'all' },
+      ...{ features: { rows: 'count(source.both)' }, given: [{ source, target: 'item:2', time: 9 }] },
+    }).toArray();
+  t.like(await ask('user:1'), [{ rows: 1 }]);
+  t.deepEqual(warnings, []);
+  await ask('1');
+  t.regex(warnings.join(), /"1" has no history.*"user:1"/);
+});
+
 test.serial('given rows are refused where they would need a stored graph, or have no time', async (t) => {
   const shops = new Shops(1);
   const store = await shops.store(50);
