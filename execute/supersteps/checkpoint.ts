@@ -3,12 +3,11 @@
  * pieces. It is written under another name and then renamed, so the last good one is never lost.
  */
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, readdirSync, rmSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { existsSync, mkdirSync, readFileSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { deserialize, serialize } from 'node:v8';
 import { bytesOf } from '../../lib/base/arrays.js';
 import { DamageError, InputError, explainWriteError } from '../../lib/base/errors.js';
-import { isRunning } from '../../lib/base/leftovers.js';
 import type { Graph } from '../../lib/graph/graph.js';
 import { writeAtomically } from '../../lib/disk/atomic-file.js';
 import { PageFile } from '../../lib/disk/page-file.js';
@@ -19,8 +18,6 @@ import type { VertexJob } from './vertex-job.js';
 
 const FORMAT = 1;
 const PIECE_BYTES = MB;
-/** A draft as the first release named it. `writeAtomically` clears those of its own. */
-const OLD_DRAFT = /^\.?checkpoint\.(\d+)\..*\.part$/;
 
 /** The name of a job's folder in a work directory. `settings` is whatever else shapes its results. */
 export async function runNameOf(bundlePath: string, graph: Graph, settings: object): Promise<string> {
@@ -33,17 +30,12 @@ export async function runNameOf(bundlePath: string, graph: Graph, settings: obje
   return `supersteps-${key.slice(0, 24)}`;
 }
 
-/** Makes the folder of a checkpoint, clears it of dead processes' drafts, and returns `path`. */
+/** Makes the folder of a checkpoint, and returns `path`. */
 export function checkpointPath(path: string): string {
-  const directory = dirname(path);
   try {
-    mkdirSync(directory, { recursive: true });
-    for (const name of readdirSync(directory)) {
-      const writer = OLD_DRAFT.exec(name)?.[1];
-      if (writer && !isRunning(Number(writer))) rmSync(join(directory, name), { force: true });
-    }
+    mkdirSync(dirname(path), { recursive: true });
   } catch (error) {
-    throw explainWriteError(error, directory);
+    throw explainWriteError(error, dirname(path));
   }
   return path;
 }
