@@ -89,7 +89,7 @@ export class PageAnswers implements Answering {
     const hops = requires.hops ?? Math.max(requires.leastHops ?? 0, query?.hops ?? 0, drawn);
     const rule = requires.hops === undefined ? 'takes at least' : 'is defined at';
     const notes = hops === drawn ? [] : [`This ${rule} ${formatCount(hops, 'hop')}, whatever is drawn.`];
-    const params = loaded.flatMap((each) => describeParams(each.params)).filter((text) => !text.endsWith('='));
+    const params = loaded.flatMap((each) => describeParams(each.params));
     if (params.length > 0) notes.push(`With ${params.join(', ')}.`);
     if (!definitions.some((definition) => 'finish' in definition && definition.finish))
       return tableOf(await run(sources, { ...shape, hops, root: asked.root ?? '' }), ['id'], notes);

@@ -1,6 +1,7 @@
 /* What is said beside a picture, wherever it is drawn. */
 import { formatCount } from '../../lib/base/sizes.js';
-import { describeQuery, shorten } from '../html/display.js';
+import { describeQuery } from '../html/describe-query.js';
+import { shorten } from '../html/display.js';
 import type { Inspection } from './inspect.js';
 
 /** Why a program with `finish` gives less for one subgraph. */
