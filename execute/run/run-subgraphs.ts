@@ -111,7 +111,7 @@ class SubgraphRun {
     const columns = [...leadColumns(plan.shape), ...(program.definition.columns ?? []), ...Object.keys(features)];
     const hasRoom = task.memory >= MEMORY_TO_SPARE;
     const types = { ...carried, ...program.definition.types, ...features };
-    const hasLists = Object.values(types).some((type) => type.endsWith('[]'));
+    const hasLists = Object.values<string>(types).some((type) => type.endsWith('[]'));
     const cells = hasLists ? Infinity : columns.length * sizeOfPlan(plan).subgraphs;
     const flow = offered?.isStream || writesEarly(choice, cells) ? offered : undefined;
     const { indexes, bounds } = flow ? inOrderOfRows(file, bins.length) : { indexes: [...bins.keys()], bounds: [] };
