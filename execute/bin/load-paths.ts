@@ -9,6 +9,8 @@ import type { BinContents } from '../../extract/plan/plan-file.js';
 import type { Operand } from '../../extract/query/expression/tree.js';
 import type { PathShape } from '../../extract/query/path-query.js';
 import { shared, viewOf } from '../../lib/base/arrays.js';
+import { collectGarbage } from '../../lib/base/memory.js';
+import { MB } from '../../lib/base/sizes.js';
 import { ColumnBuilder } from '../../lib/columns/column-builder.js';
 import { Column, isFixedWidth } from '../../lib/columns/column.js';
 import type { Passing } from '../../lib/graph/filter-edges.js';
@@ -19,6 +21,8 @@ export interface BinTables {
   shared: SharedTables;
   roots: Uint32Array;
   ahead?: AheadData[];
+  /** Whether their memory is needed for the next bin. */
+  makesWay: boolean;
 }
 
 /** By subgraph, and then by feature or by root and measure. */
@@ -29,14 +33,18 @@ export interface BinValues {
   measures: Operand[];
 }
 
+/** Smaller tables are left for V8 to collect in its own time. */
+const LARGE_TABLES = 16 * MB;
+
 export class PathLoader {
   /** Every bin of a plan that loads the whole graph reads the same. */
   private whole?: WholePaths;
-  private ahead?: AheadData[];
+  private hasLoaded = false;
 
   constructor(
     private readonly graph: Graph,
     private readonly paths: PathShape,
+    private readonly bins: number,
     private readonly passing?: Passing,
   ) {}
 
@@ -64,6 +72,8 @@ export class PathLoader {
     const { absent } = roots;
     if (!loading) return undefined;
     if (loading === 'visited') return this.workOut(roots);
+    if (this.makesWay && this.hasLoaded) collectGarbage();
+    this.hasLoaded = true;
     if (loading === 'slices' || absent.length > 0) {
       const slice =
         loading === 'slices'
@@ -81,9 +91,13 @@ export class PathLoader {
     return this.tablesOf(this.whole, roots);
   }
 
+  private get makesWay(): boolean {
+    return this.bins > 1 && this.paths.room! > LARGE_TABLES;
+  }
+
   private tablesOf(whole: WholePaths, roots: PathRoots): BinTables {
-    if (this.paths.looksAhead) this.ahead = whole.evaluator.ahead.allocate(roots.count, this.ahead);
-    return { ...whole.forRoots(roots), ahead: this.ahead };
+    const ahead = this.paths.looksAhead ? whole.evaluator.ahead.allocate(roots.count) : undefined;
+    return { ...whole.forRoots(roots), ahead, makesWay: this.makesWay };
   }
 
   private async workOut(roots: PathRoots): Promise<BinValues> {

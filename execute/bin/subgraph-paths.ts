@@ -3,18 +3,20 @@ import { Evaluator } from '../../extract/paths/evaluator.js';
 import type { ValuesAhead } from '../../extract/paths/values-ahead.js';
 import type { Operand } from '../../extract/query/expression/tree.js';
 import type { PathShape } from '../../extract/query/path-query.js';
+import { collectGarbage } from '../../lib/base/memory.js';
 import { quoted } from '../../lib/base/quoted.js';
 import type { ColumnType, Value } from '../../lib/columns/column.js';
 import type { Subgraph } from '../program/subgraph.js';
 import { type NumberRow, numberRow, plainRow } from '../results/number-row.js';
 import { CappedMeasures } from './capped-measures.js';
+import type { BinTables } from './load-paths.js';
 import type { Members } from './members.js';
 
 export class SubgraphPaths {
   private readonly paths: PathShape;
-  private readonly evaluator?: Evaluator;
+  private evaluator?: Evaluator;
   /** Present if its values can be read without showing the subgraph to the evaluator. */
-  private readonly ahead?: ValuesAhead;
+  private ahead?: ValuesAhead;
   private readonly measureTypes: ColumnType[];
   private readonly measures: Map<string, number>;
   private readonly asked: string[];
@@ -48,6 +50,14 @@ export class SubgraphPaths {
     this.numeric = Uint32Array.from(indexes.filter((i) => features[i].type === 'number'));
     this.others = indexes.filter((i) => features[i].type !== 'number');
     this.row = numberRow(Array.from(this.numeric, (i) => features[i].name));
+  }
+
+  /** Shared arrays last until every thread has collected them, and a thread that waits for a bin collects nothing. */
+  release(): void {
+    const { bin } = this.members;
+    if (!(bin.paths as BinTables | undefined)?.makesWay) return;
+    this.evaluator = this.ahead = bin.paths = undefined;
+    collectGarbage();
   }
 
   show(subgraph: number): void {

@@ -46,6 +46,7 @@ export class SubgraphRunner {
   private view!: SubgraphView;
   private carried: BinColumn[] = [];
   private ends?: BothEnds;
+  private paths?: SubgraphPaths;
   private subgraph = 0;
   private random?: Random;
   private values?: Context['carried'];
@@ -78,10 +79,15 @@ export class SubgraphRunner {
   attach(bin: Bin, thread: number): void {
     const { words } = (this.members = new Members(bin, thread, this.workspace.kernelFor(bin)));
     this.attributes = new BinAttributes(bin, words);
-    const paths = bin.shape.paths && new SubgraphPaths(this.members);
-    this.view = new SubgraphView(this.members, this.attributes, this.workspace, paths);
+    this.paths = bin.shape.paths && new SubgraphPaths(this.members);
+    this.view = new SubgraphView(this.members, this.attributes, this.workspace, this.paths);
     this.carried = bin.carried.map((place) => new BinColumn(words.buffer, place));
     this.ends = bin.shape.eachEnd ? this.bothEnds() : undefined;
+  }
+
+  /** Call when the bin is done, and before the next is loaded. */
+  detach(): void {
+    this.paths?.release();
   }
 
   run(subgraph: number): Output | Promise<Output> {

@@ -44,8 +44,8 @@ export class ValuesAhead {
     return this.whole.bytesPerStart(threads) + this.ends * this.single.bytesPerStart(threads);
   }
 
-  allocate(subgraphs: number, earlier?: AheadData[]): AheadData[] {
-    return [this.whole.allocate(subgraphs, earlier?.[0]), this.single.allocate(this.ends * subgraphs, earlier?.[1])];
+  allocate(subgraphs: number): AheadData[] {
+    return [this.whole.allocate(subgraphs), this.single.allocate(this.ends * subgraphs)];
   }
 
   make(data: AheadData[], { roots, cutoffs, timeOf, show }: BinStarts): void {

@@ -38,9 +38,10 @@ export function requireMemory(limit: number, needed: number, purpose: string): v
 let collector: ((options?: { type: 'minor' }) => void) | undefined;
 
 function collect(options?: { type: 'minor' }): void {
-  if (!collector) {
+  // The flag is the whole process's, so another thread may turn it off in between.
+  while (!collector) {
     setFlagsFromString('--expose-gc');
-    collector = runInNewContext('gc') as typeof collect;
+    collector = runInNewContext('globalThis.gc') as typeof collector;
     // While a flag differs, each new thread refuses all saved bytecode, Node's own too.
     setFlagsFromString('--no-expose-gc');
   }

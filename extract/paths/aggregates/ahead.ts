@@ -91,16 +91,11 @@ export class Ahead {
     return this.width++;
   }
 
-  /** Uses the memory of an earlier bin again, if that is enough. */
-  allocate(starts: number, earlier?: AheadData): AheadData {
-    const groups = this.groups.map(({ columns }, g): GroupData => {
-      const { results } = earlier?.groups[g] ?? {};
-      const length = starts * columns.length;
-      return {
-        ...allocatePiles(starts, earlier?.groups[g]),
-        results: results && results.length >= length ? results : shared(Float64Array, length),
-      };
-    });
+  allocate(starts: number): AheadData {
+    const groups = this.groups.map(({ columns }) => ({
+      ...allocatePiles(starts),
+      results: shared(Float64Array, starts * columns.length),
+    }));
     const tasks = groups.reduce((sum, { firsts }) => sum + firsts.length, 0);
     return { groups, progress: shared(Int32Array, 1 + tasks) };
   }

@@ -18,10 +18,8 @@ export interface Piles {
   firsts: Uint32Array;
 }
 
-/** Uses the memory of earlier piles again, if that is enough. */
-export function allocatePiles(starts: number, earlier?: Piles): Piles {
+export function allocatePiles(starts: number): Piles {
   const firsts = shared(Uint32Array, 1 + Math.min(MOST_PILES, Math.ceil(starts / STARTS_IN_PILE)));
-  if (earlier && earlier.places.length >= starts) return { ...earlier, firsts };
   const [places, keys] = [shared(Uint32Array, starts), shared(Uint32Array, starts)];
   return { places, keys, cutoffs: shared(Float64Array, starts), firsts };
 }
