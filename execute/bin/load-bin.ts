@@ -84,7 +84,12 @@ export class BinLoader {
     const contents = plan.bin(index);
     if (shape.paths && !this.paths) {
       const { PathLoader } = await import('./load-paths.js');
-      this.paths = new PathLoader(graph, shape.paths, bins.length, shape.paths.hidesRows ? this.filters.rows : undefined);
+      this.paths = new PathLoader(
+        graph,
+        shape.paths,
+        bins.length,
+        shape.paths.hidesRows ? this.filters.rows : undefined,
+      );
     }
     const roots = await this.paths?.rootsOf(contents, bins[index].subgraphs);
     const paths = roots && (await this.paths!.load(contents, roots));

@@ -23,6 +23,7 @@ const MOST_BOUND = 16;
 const AHEAD_ROWS_PER_SUBGRAPH = 60;
 /** Where values that are worked out ahead leave so little room that each row is loaded this often, they do not pay. */
 const MOST_RELOADS = 6;
+const PLANNER_BYTES = 24;
 const LARGE_JOB = 100_000;
 
 export interface PathPlan {
@@ -64,7 +65,9 @@ export async function planPaths(
   };
   if (isCapped && query.features.length === 0) return { paths: described, evaluator, binSize: settings.binSize };
 
-  const room = isAlone ? settings.binSize : settings.binSize / 2;
+  // The planner keeps each subgraph's roots and cutoff while the bins run.
+  const kept = Math.min(PLANNER_BYTES * count, settings.binSize / 6);
+  const room = isAlone ? settings.binSize - kept : settings.binSize / 2;
   const carried =
     [...own, ...(selection.carried ?? [])].reduce((sum, { bytes }) => sum + bytes, 0) / Math.max(1, count);
   const width = shape.kind === 'pairs' ? 2 : 1;

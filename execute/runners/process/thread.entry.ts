@@ -75,6 +75,7 @@ port.on('message', async (order: ThreadOrder | HelpOrder) => {
   }
   Atomics.store(control, CONTROL.batch(thread), -1);
   host.close();
+  runner.detach();
   // A rejection that the program left unhandled comes out now, and not during the next bin or never.
   await nextTurn();
   port.ref();

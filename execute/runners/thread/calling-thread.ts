@@ -80,6 +80,7 @@ export class CallingThread implements Runner {
         if (reached < bin.subgraphCount) run.stoppedAt = reached;
         if (file) run.files.push(file.place);
       } finally {
+        runner.detach();
         file?.discard();
       }
       const seconds = { load: (loaded - started) / 1000, compute: (performance.now() - loaded) / 1000 };
