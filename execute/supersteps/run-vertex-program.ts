@@ -2,6 +2,9 @@ import type { Filters, Selection } from '../../extract/query/query.js';
 import { select, selectFilters } from '../../extract/query/select.js';
 import { soleCutoff } from '../../extract/query/time-window.js';
 import { RunError } from '../../lib/base/errors.js';
+import { flagOf } from '../../lib/base/option-names.js';
+import { checkChoice } from '../../lib/base/suggest.js';
+import { RUN } from '../../lib/options/run.js';
 import type { Job, VertexStats } from '../job/job.js';
 import { noteUnusedWeights } from '../job/note-weights.js';
 import { checkVertexProgram } from '../program/check-vertex-program.js';
@@ -77,7 +80,7 @@ async function runSupersteps(
   stepper: Stepper,
   limits: JobInput['limits'],
 ): Promise<{ data: ViewData; roots?: Selection; stepped: Stepped }> {
-  const access = options.access ?? 'adaptive';
+  const access = checkChoice(options.access ?? 'adaptive', flagOf('access'), RUN.options.access.choices);
   const graph = await openGraph();
   const { weights } = definition as VertexProgram;
   if (weights && !program.weights) noteUnusedWeights(name, weights.param, graph, task);
