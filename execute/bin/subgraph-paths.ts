@@ -4,8 +4,8 @@ import type { ValuesAhead } from '../../extract/paths/values-ahead.js';
 import type { Operand } from '../../extract/query/expression/tree.js';
 import type { PathShape } from '../../extract/query/path-query.js';
 import { collectGarbage } from '../../lib/base/memory.js';
-import { quoted } from '../../lib/base/quoted.js';
 import type { ColumnType, Value } from '../../lib/columns/column.js';
+import { notListed } from '../program/not-loaded.js';
 import type { Subgraph } from '../program/subgraph.js';
 import { type NumberRow, numberRow, plainRow } from '../results/number-row.js';
 import { CappedMeasures } from './capped-measures.js';
@@ -146,12 +146,6 @@ export class SubgraphPaths {
     this.isShown = true;
     return evaluator;
   }
-}
-
-export function notListed(expression: string): RangeError {
-  return new RangeError(
-    `measure() needs ${quoted(String(expression))} in the program's "requires: { measures: [...] }".`,
-  );
 }
 
 function toValue(operand: Operand, type: ColumnType): Value | undefined {

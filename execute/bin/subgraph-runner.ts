@@ -11,7 +11,7 @@ import { BinColumn } from './bin-column.js';
 import type { Bin } from './bin.js';
 import { BothEnds } from './both-ends.js';
 import { AHEAD, Members } from './members.js';
-import { SubgraphPaths } from './subgraph-paths.js';
+import type { SubgraphPaths } from './subgraph-paths.js';
 import { SHOW, SHOW_END, SubgraphView } from './subgraph-view.js';
 import { Workspace } from './workspace.js';
 
@@ -76,10 +76,10 @@ export class SubgraphRunner {
     });
   }
 
-  attach(bin: Bin, thread: number): void {
+  async attach(bin: Bin, thread: number): Promise<void> {
     const { words } = (this.members = new Members(bin, thread, this.workspace.kernelFor(bin)));
     this.attributes = new BinAttributes(bin, words);
-    this.paths = bin.shape.paths && new SubgraphPaths(this.members);
+    this.paths = bin.shape.paths && new (await import('./subgraph-paths.js')).SubgraphPaths(this.members);
     this.view = new SubgraphView(this.members, this.attributes, this.workspace, this.paths);
     this.carried = bin.carried.map((place) => new BinColumn(words.buffer, place));
     this.ends = bin.shape.eachEnd ? this.bothEnds() : undefined;

@@ -32,7 +32,7 @@ function membersOf(rows, steps, maxSubgraphs) {
     const [loader, runner] = [new BinLoader(graph, plan), new SubgraphRunner(program, {})];
     const members = [];
     for (const index of bins.keys()) {
-      runner.attach(await loader.load(index, 1), 0);
+      await runner.attach(await loader.load(index, 1), 0);
       plan.bin(index).subgraphs.forEach((subgraph, i) => (members[subgraph] = runner.run(i)));
     }
     plan.close();

@@ -55,9 +55,10 @@ port.on('message', async (order: ThreadOrder | HelpOrder) => {
   if ('job' in order) return help(order);
   const { bin, control, queue, starts, redo } = order;
   await prepare(order.program);
+  await runner.attach(bin, thread);
   port.unref();
   const host = new WatchedHost(order);
-  const loop = new SubgraphLoop(runner, host, bin, thread);
+  const loop = new SubgraphLoop(runner, host, bin);
   workspace.claim = (bytes) => claim(order, Math.ceil(bytes / 1024));
   workspace.spare = () => 1024 * (order.room / bin.scratch.length - control[CONTROL.claimedBy(thread)]);
   const next = (): number | undefined => queue[Atomics.add(control, CONTROL.nextBatch, 1)];

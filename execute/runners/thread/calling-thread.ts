@@ -91,8 +91,9 @@ export class CallingThread implements Runner {
 
   /** Gives how many of the subgraphs it ran. */
   private async runBin({ bin, index, runner, file, advance }: LoadedBin, work: Work, task: Task): Promise<number> {
+    await runner.attach(bin, 0);
     const host = new SliceHost(bin, work, this.program);
-    const loop = new SubgraphLoop(runner, host, bin, 0);
+    const loop = new SubgraphLoop(runner, host, bin);
     const count = bin.subgraphCount;
     let [subgraph, reported, spent] = [0, 0, 0];
     for (let stops = count === 0; !stops;) {

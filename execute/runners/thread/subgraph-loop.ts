@@ -20,16 +20,15 @@ export class SubgraphLoop {
   private readonly encoder: ChunkEncoder;
   private readonly chunkBytes: number;
 
+  /** `runner` must be attached to `bin`. */
   constructor(
     private readonly runner: SubgraphRunner,
     private readonly host: LoopHost,
     bin: Bin,
-    thread: number,
   ) {
     this.encoder = new ChunkEncoder(leadColumns(bin.shape));
     // Each chunk costs a message and a list of keys. A bin of very many subgraphs has the memory for larger ones.
     this.chunkBytes = CHUNK_BYTES * Math.min(8, Math.ceil(bin.subgraphCount / 2 ** 17));
-    runner.attach(bin, thread);
   }
 
   get isFull(): boolean {

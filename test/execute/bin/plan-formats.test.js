@@ -39,7 +39,7 @@ for (const [name, query] of Object.entries(QUERIES)) {
       const [loader, runner] = [new BinLoader(graph, plan), new SubgraphRunner(program, {})];
       t.is(plan.description.format, Number(name.at(-1)));
       for (const index of plan.description.bins.keys()) {
-        runner.attach(await loader.load(index, 1), 0);
+        await runner.attach(await loader.load(index, 1), 0);
         plan.bin(index).subgraphs.forEach((subgraph, i) => (rows[subgraph] = runner.run(i).seen));
       }
       plan.close();
