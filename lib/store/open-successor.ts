@@ -3,16 +3,18 @@ import type { Graph } from '../graph/graph.js';
 import { readManifest } from './files/manifest.js';
 import { freshnessOf, openLog } from './log-hooks.js';
 import type { OverlayGraph } from './log/overlay-graph.js';
+import type { Window } from './log/window.js';
 import { type StoreRef, leaseStoreRef } from './open-store.js';
 
 /** With no more windows than this to lay over, a round is the last. */
 const FEW_WINDOWS = 4;
-/** After a window it rests for this many times as long as that took. */
-const REST = 4;
+/** A step takes a few milliseconds. After it comes a rest of so many times that. */
+const STEP_CHANGES = 500;
+const REST = 2;
 
 /**
  * Opens a recent version of the generation that has followed `earlier`'s, with what that one has cached.
- * It takes a window at a time and rests between them, so that other work on this thread never waits long.
+ * It takes small steps and rests between them, so that other work on this thread never waits long.
  */
 export async function openSuccessor(earlier: Graph, cacheBytes: number, signal: AbortSignal): Promise<OverlayGraph> {
   const { path } = earlier.ref as StoreRef;
@@ -26,11 +28,16 @@ export async function openSuccessor(earlier: Graph, cacheBytes: number, signal: 
       const log = (await openLog(path, manifest))!;
       [before, behind] = [behind - 1, log.state.version - ref.version];
       try {
+        let [step, changes] = [[] as Window[], 0];
         for await (const window of log.windows(ref.version, log.state.version)) {
+          const version = ref.version + step.push(window);
+          changes += window.kinds.length;
+          if (changes < STEP_CHANGES && version < log.state.version) continue;
           const [older, started] = [graph, performance.now()];
-          ref = { ...ref, version: ref.version + 1 };
-          graph = await older.after([window], ref);
+          ref = { ...ref, version };
+          graph = await older.after(step, ref);
           await older.close();
+          [step, changes] = [[], 0];
           await setTimeout(REST * (performance.now() - started), undefined, { signal });
         }
         graph.freshness = freshnessOf(log.state, manifest);
