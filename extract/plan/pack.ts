@@ -165,10 +165,22 @@ function fitting(subgraphs: Uint32Array, { oversized }: Measures): Uint32Array {
 /** The subgraphs by their first seed, so that one sweep of the blocks serves. */
 export function layoutOrder({ seeds, count, shape }: Selection): Uint32Array {
   if (shape.kind === 'groups') return sequence(count);
-  if (shape.kind === 'roots') return sortedOrder(seeds);
+  if (shape.kind === 'roots') return dealtOrder(seeds) ?? sortedOrder(seeds);
   const firsts = new Uint32Array(count);
   for (let i = 0; i < count; i++) firsts[i] = seeds[2 * i];
   return sortedOrder(firsts);
+}
+
+/** The sorted order of roots that differ and are dense. It misses the cache once for each, where a sort does four times. */
+function dealtOrder(roots: Uint32Array): Uint32Array | undefined {
+  let last = 0;
+  for (let i = 0; i < roots.length; i++) last = Math.max(last, roots[i]);
+  if (last >= 2 * roots.length) return undefined;
+  const places = new Uint32Array(last + 1);
+  for (let i = 0; i < roots.length; i++) places[roots[i]] = i + 1;
+  let count = 0;
+  for (let root = 0; root <= last; root++) if (places[root] !== 0) places[count++] = places[root] - 1;
+  return count === roots.length ? places.subarray(0, count) : undefined;
 }
 
 /** Sets aside the arrays over vertices and subgraphs. What is spare goes to adjacency lists. */
