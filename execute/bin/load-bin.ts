@@ -3,7 +3,7 @@ import { type BinContents, type PlanFile, STRETCH_SHARE } from '../../extract/pl
 import { knownBefore } from '../../extract/query/known.js';
 import type { Shape } from '../../extract/query/query.js';
 import { chooses, depthOf } from '../../extract/walk/steps.js';
-import { pick, range, shared, sharedCopy, viewOf } from '../../lib/base/arrays.js';
+import { bytesOf, pick, range, shared, sharedCopy, viewOf } from '../../lib/base/arrays.js';
 import { hashId } from '../../lib/columns/hash-id.js';
 import type { ColumnSource } from '../../lib/columns/paged-column.js';
 import { passes, toPassing } from '../../lib/graph/filter-edges.js';
@@ -101,7 +101,7 @@ export class BinLoader {
     if (loaded?.threads !== threads || loaded.part.absent.length + contents.absent.length > 0) {
       this.common = undefined;
       const held = isShared
-        ? { inner: new Uint32Array(0), isShelved: vertices !== undefined }
+        ? { inner: this.earlyInner(), isShelved: vertices !== undefined }
         : { vertices, inner: contents.inner };
       loaded = await this.loadGraph(contents, held, threads, hooks);
       if (isShared) this.common = loaded;
@@ -109,8 +109,8 @@ export class BinLoader {
     const { part, numbers, shelf } = loaded;
     arena.top = loaded.top;
     if (isShared) {
-      const { inner } = contents;
-      const lendOthers = shelf?.lend(inner!, vertices!);
+      const inner = contents.inner!.filter((vertex) => !numbers.isInner(vertex));
+      const lendOthers = shelf?.lend(inner, vertices!);
       await this.addLists({ frame: part, numbers, vertices: inner, upperOnly: true }, hooks, lendOthers);
       if (shelf) hooks.dropped?.(vertices!.byteLength);
     }
@@ -122,6 +122,12 @@ export class BinLoader {
     arena.reserve(128);
     const bytes = arena.top - loaded.scratchBytes + (shelf?.bytes ?? 0);
     return { ...part, ...subgraphs, shape, shortLists, paths, bytes };
+  }
+
+  private earlyInner(): Uint32Array {
+    const { plan } = this;
+    const lists = plan.description.bins.flatMap(({ early }, index) => (early ? [bytesOf(plan.bin(index).inner!)] : []));
+    return viewOf(Uint32Array, Buffer.concat(lists));
   }
 
   private async loadGraph(

@@ -40,6 +40,8 @@ export interface BinSummary {
   work: number;
   /** Every bin of the plan holds all vertices and their half lists, so an executor loads those only once. */
   shared?: true;
+  /** Its upper lists are loaded with what the bins share, which spares reading its roots' blocks again. */
+  early?: true;
 }
 
 export interface SizedSubgraph {

@@ -30,7 +30,7 @@ async function weighOneBin({ weights, selection }: PlanParts) {
 
 /**
  * For subgraphs of at most one hop in a graph that is too large for one bin, but whose half lists are not. All bins share
- * those, and each adds the upper lists of a run of roots in layout order. So the graph is read twice, however many bins
+ * those, and each adds the upper lists of a run of roots in layout order. So the graph is read at most twice, however many bins
  * there are. Says whether that fits.
  */
 export async function writeSharedBins(parts: PlanParts, settings: PlanSettings, writer: PlanWriter): Promise<boolean> {
@@ -77,11 +77,17 @@ export async function writeSharedBins(parts: PlanParts, settings: PlanSettings, 
     }
   }
 
+  // The room that the largest bin leaves is for the first bins' upper lists. A machine with a share may not run those.
+  const spare = settings.shares > 1 ? 0 : room - bins.reduce((top, bin) => Math.max(top, bin.bytes), 0);
+  let [earlyBins, earlyBytes] = [0, 0];
+  while (earlyBins < bins.length && earlyBytes + bins[earlyBins].bytes <= spare) earlyBytes += bins[earlyBins++].bytes;
+
   let from = 0;
   for (const [index, { subgraphs, bytes, work }] of bins.entries()) {
     const inner = ends.subarray(width * from, width * (from + subgraphs));
     const present = selection.absent ? inner.filter((seed) => seed < graph.size) : inner;
-    writer.setWholeGraph(index, { subgraphs, edges, bytes: members + bytes, work, shared: true }, present);
+    const summary = { subgraphs, edges, bytes: members + earlyBytes + bytes, work, shared: true as const };
+    writer.setWholeGraph(index, index < earlyBins ? { ...summary, early: true } : summary, present);
     await writer.setSubgraphs(index, order.subarray(from, from + subgraphs).sort());
     from += subgraphs;
   }

@@ -37,6 +37,21 @@ test.serial('bins share the half lists where those fit', async (t) => {
   await checkInBins(t, 'link-scores', graph, { query }, 0.8, 'shared');
 });
 
+test.serial('small shared bins load some upper lists with the half lists', async (t) => {
+  const graph = await generated('communities', 'edges.txt', { vertices: 500 });
+  const pairs = Array.from({ length: 600 }, (_, i) => [`${(7 * i) % 510}`, `${(i * i) % 500}`]);
+  for (const [program, query] of [
+    ['lcc', {}],
+    ['link-scores', { pairs, missing: 'isolated' }],
+  ]) {
+    const binSize = Math.floor(0.85 * (await plan(graph, { query })).bins[0].bytes);
+    const options = { query, binSize, maxSubgraphs: 40, workers: 1 };
+    const { bins } = await plan(graph, options);
+    t.true(bins[0].early && !bins.at(-1).early && bins.every((bin) => bin.bytes <= binSize));
+    t.true((await bytes(program, graph, options)) === (await bytes(program, graph, { query })), program);
+  }
+});
+
 test.serial('half lists that no bin can address wait on a shelf', async (t) => {
   const graph = await generated('communities', 'edges.txt', { vertices: 2000, maxSize: 100 });
   const payments = await generated('transactions', 'rows.csv', { vertices: 600, rows: 9000 });
