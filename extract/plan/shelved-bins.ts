@@ -3,10 +3,12 @@
  * numbers and columns. The half lists wait on a shelf (execute/bin/shelf.ts), and each bin copies in its members'.
  * So the graph is read three times, however many bins there are.
  */
-import { grown, pick } from '../../lib/base/arrays.js';
-import { bitmapOf } from '../../lib/base/bitmap.js';
+import { grown, pick, sharedCopy } from '../../lib/base/arrays.js';
+import { bitmapOf, decodeBitmap, encodeBitmap } from '../../lib/base/bitmap.js';
 import { eachList } from '../../lib/graph/each-list.js';
-import type { PackedBin } from '../packing/open-bins.js';
+import type { Graph } from '../../lib/graph/graph.js';
+import { type GraphPlace, openPlace, placeOf } from '../../lib/source/graph-place.js';
+import { type Handler, ThreadPool } from '../../lib/threads/thread-pool.js';
 import { depthOf } from '../walk/steps.js';
 import type { PlanParts } from './extractor.js';
 import { layoutOrder } from './pack.js';
@@ -20,6 +22,28 @@ const ENTRY_BYTES = 4;
 const SHELF_BYTES_PER_VERTEX = 8;
 /** Bins are filled to this part of the half lists. Larger ones would copy nearly as many rows, and take more memory. */
 const USUAL_SHARE = 1 / 4;
+/** Threads sweep the roots in at most so many parts. The last bin of each may not be full. */
+const SWEEPS = 32;
+
+interface SweepJob {
+  /** They rise, and may repeat. */
+  roots: Uint32Array;
+  /** What each root's subgraph takes besides its members' rows. */
+  ownBytes: Uint32Array;
+  /** By vertex: the length of its half list. */
+  lower: Uint32Array;
+  /** A bin has more bytes than this only for the sake of one subgraph. */
+  usual: number;
+  mostSubgraphs: number;
+}
+
+interface SweptBin {
+  subgraphs: number;
+  bytes: number;
+  work: number;
+  /** An encoded bitmap. */
+  members: Uint8Array;
+}
 
 /** `members` is what all vertices weigh with their `edges`, and `addressable` the most that one bin can hold. */
 export async function writeShelvedBins(
@@ -40,22 +64,59 @@ export async function writeShelvedBins(
   if (room < stretch) return false;
 
   const order = layoutOrder(selection);
-  const usual = Math.min(room, USUAL_SHARE * lists);
-  const bins = await new Sweep(parts, pick(selection.seeds, order), { usual, most: settings.maxSubgraphs }).cut();
+  const roots = pick(selection.seeds, order);
+  const bins = await sweepAll(parts, roots, Math.min(room, USUAL_SHARE * lists), settings.maxSubgraphs);
   if (bins.some((bin) => bin.bytes > room)) return false;
   let from = 0;
   for (const [index, bin] of bins.entries()) {
-    writer.setVertices(index, { ...bin, edges, bytes: held + Math.max(bin.bytes, stretch) });
+    const [vertices, inner] = [decodeBitmap(bin.members), bitmapOf(roots.subarray(from, from + bin.subgraphs))];
+    writer.setVertices(index, { ...bin, vertices, inner, edges, bytes: held + Math.max(bin.bytes, stretch) });
     Object.assign(writer.bins[index], { vertices: graph.size, shared: true });
-    bin.vertices.dispose();
+    vertices.dispose();
     await writer.setSubgraphs(index, order.subarray(from, (from += bin.subgraphs)).sort());
   }
   return true;
 }
 
+async function sweepAll(parts: PlanParts, all: Uint32Array, usual: number, mostSubgraphs: number): Promise<SweptBin[]> {
+  const { graph, weights, task } = parts;
+  const most = Math.min(all.length, mostSubgraphs);
+  const step = most * Math.ceil(all.length / most / SWEEPS);
+  // Each thread that opens a store would replay its log.
+  const threads = graph.residentBytes ? 0 : Math.min(task.workers, Math.ceil(all.length / step)) - 1;
+  const lower = threads > 0 ? sharedCopy(weights.lower) : weights.lower;
+  const pool = new ThreadPool<SweepJob, SweptBin[]>('sweep', {
+    threads,
+    data: placeOf(graph),
+    here: (job) => new Sweep(graph, job).cut(() => task.pause()),
+  });
+  function* jobs(): Generator<SweepJob> {
+    for (let from = 0; from < all.length; from += step) {
+      const roots = all.slice(from, from + step);
+      const ownBytes = roots.map((root) => weights.ofSubgraph(1) + weights.ofInner(root));
+      yield { roots, ownBytes, lower, usual, mostSubgraphs };
+    }
+  }
+  try {
+    const swept: SweptBin[][] = [];
+    for await (const bins of pool.map(jobs())) task.progress(Math.min(all.length, step * swept.push(bins)), all.length);
+    return swept.flat();
+  } finally {
+    await pool.close();
+  }
+}
+
+/** What a helper does. It closes the graph after each job, so that it holds no database open when it is ended. */
+export function sweepHandler(place: GraphPlace): Handler<SweepJob, SweptBin[]> {
+  return async (job) => {
+    const graph = await openPlace(place);
+    return new Sweep(graph, job).cut().finally(() => graph.close());
+  };
+}
+
 /** Reads the roots' lists once, in layout order, and cuts them into bins by the rows that their members need. */
 class Sweep {
-  private readonly bins: PackedBin[] = [];
+  private readonly bins: SweptBin[] = [];
   /** A bit for each member of the open bin. */
   private readonly marks: Int32Array;
   /** The members that the last root brought. */
@@ -64,22 +125,16 @@ class Sweep {
   private open = { subgraphs: 0, bytes: 0, work: 0 };
   private done = 0;
 
-  /** `roots` rise, and may repeat. A bin is larger than `usual` only for the sake of one subgraph. */
   constructor(
-    private readonly parts: PlanParts,
-    private readonly roots: Uint32Array,
-    private readonly limits: { usual: number; most: number },
+    private readonly graph: Graph,
+    private readonly job: SweepJob,
   ) {
-    this.marks = new Int32Array(Math.ceil(parts.graph.size / 32));
+    this.marks = new Int32Array(Math.ceil(graph.size / 32));
   }
 
-  async cut(): Promise<PackedBin[]> {
-    const { roots } = this;
-    const { graph, task } = this.parts;
-    const pause = (): Promise<void> => {
-      task.progress(this.done, roots.length);
-      return task.pause();
-    };
+  async cut(pause?: () => Promise<void>): Promise<SweptBin[]> {
+    const { graph } = this;
+    const { roots } = this.job;
     const repeats = roots.some((root, i) => i > 0 && root === roots[i - 1]);
     await eachList(
       graph,
@@ -94,10 +149,9 @@ class Sweep {
   }
 
   private add(root: number, entries: Uint32Array, from: number, to: number): void {
-    const { limits, marks, open } = this;
-    const { weights } = this.parts;
-    const more = weights.ofSubgraph(1) + weights.ofInner(root) + this.mark(root, entries, from, to);
-    if (open.subgraphs > 0 && (open.bytes + more > limits.usual || open.subgraphs >= limits.most)) {
+    const { job, marks, open } = this;
+    const more = job.ownBytes[this.done] + this.mark(root, entries, from, to);
+    if (open.subgraphs > 0 && (open.bytes + more > job.usual || open.subgraphs >= job.mostSubgraphs)) {
       for (const vertex of this.fresh.subarray(0, this.freshCount)) marks[vertex >>> 5] &= ~(1 << vertex);
       this.close();
       return this.add(root, entries, from, to);
@@ -111,7 +165,7 @@ class Sweep {
   /** Marks a root and its neighbors, and returns the bytes of the rows that are new to the bin. */
   private mark(root: number, entries: Uint32Array, from: number, to: number): number {
     const { marks } = this;
-    const { lower } = this.parts.weights;
+    const { lower } = this.job;
     const fresh = (this.fresh = grown(this.fresh, 1 + to - from));
     let count = 0;
     // No branch waits for a bit, and the marks are set in a loop of their own, so that the cache misses overlap.
@@ -127,7 +181,7 @@ class Sweep {
   }
 
   private close(): void {
-    const { marks, open, done } = this;
+    const { marks, open } = this;
     const vertices = bitmapOf();
     const some = new Uint32Array(2 ** 16);
     for (let word = 0; word < marks.length;) {
@@ -139,7 +193,8 @@ class Sweep {
       vertices.addMany(some.subarray(0, count));
     }
     marks.fill(0);
-    this.bins.push({ ...open, vertices, inner: bitmapOf(this.roots.subarray(done - open.subgraphs, done)), edges: 0 });
+    this.bins.push({ ...open, members: encodeBitmap(vertices) });
+    vertices.dispose();
     this.open = { subgraphs: 0, bytes: 0, work: 0 };
   }
 }

@@ -7,7 +7,7 @@ import { startThread } from './start-thread.js';
 /** Does one job. Buffers that it adds to `transfer` move to the caller without being copied. */
 export type Handler<J, R> = (job: J, transfer: Transferable[]) => R | Promise<R>;
 
-export type PoolKind = 'read' | 'sort' | 'layout' | 'survey' | 'format' | 'supersteps' | 'parts';
+export type PoolKind = 'read' | 'sort' | 'layout' | 'survey' | 'sweep' | 'format' | 'supersteps' | 'parts';
 
 /** Makes a thread's handler from the pool's `data`, and the thread's number from 0. */
 export type StartHandler = (data: never, thread: number) => Handler<never, unknown> | Promise<Handler<never, unknown>>;
