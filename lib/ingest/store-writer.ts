@@ -66,21 +66,22 @@ export class StoreWriter {
 
   /** Creates the store if it is new, and checks it against the options if it is not. */
   static async open(lock: StoreLock, options: WriterOptions, task: Task): Promise<StoreWriter> {
-    const { generation, admission } = await inspect(lock, options, task);
+    const { generation, admission, kept } = await inspect(lock, options, task);
     task.reclaim();
-    const log = await Log.openToWrite(logPath(lock.store, generation.built));
+    const log = await Log.openToWrite(logPath(lock.store, generation.built)).catch(async (error: unknown) => {
+      await kept?.close();
+      throw error;
+    });
     const { foldAfter, foldMemory: memory, signal } = options;
     const folds = new FoldScheduler(lock, log, generation, { foldAfter, memory, signal });
     const writer = new StoreWriter(lock.store, log, folds, admission, options, task);
     try {
+      if (kept) [writer.latest, writer.generation] = [kept, folds.manifest.generation];
       let { version } = folds.manifest;
       for await (const window of log.windows(version, writer.version)) folds.add(++version, window);
       await writer.followFold();
       if (admission.schema) {
-        // Expiry cannot wait for a whole index in the midst of a window.
-        writer.interpreter.tables.rows = writer.expiry
-          ? await writer.loadRows()
-          : new RowChanges((writer.latest = await writer.openLatest()), admission.undo);
+        writer.interpreter.tables.rows = kept ? new RowChanges(kept, admission.undo) : await writer.loadRows();
       }
       const { times } = admission;
       const newest = writer.expiry ? writer.expiry.newest : log.state.newest;
@@ -174,6 +175,7 @@ async function inspect(lock: StoreLock, options: WriterOptions, task: Task) {
   const ontology = options.ontology && (await loadOntology(options.ontology));
   await ensureStore(lock, { directed, ...(ontology && { ontology }) }, task);
   const { graph, base, manifest } = await openStore(lock.store);
+  let kept: OverlayGraph | undefined;
   try {
     if (directed !== undefined && directed !== graph.directed) throw directionError(lock.store, graph.directed);
     if (ontology && !isDeepStrictEqual(ontology, graph.ontology)) {
@@ -182,9 +184,13 @@ async function inspect(lock: StoreLock, options: WriterOptions, task: Task) {
       );
     }
     const generation = { built: manifest, rows: base.rowLimit, hasEdgeColumns: base.edgeColumns.length > 0 };
-    return { generation, admission: await Admission.load(graph, manifest.declared, options) };
+    const admission = await Admission.load(graph, manifest.declared, options);
+    // New rows' ids are looked up in it. Expiry needs a whole index, and cannot wait for one in the midst of a window.
+    if (graph.schema && !options.expiry) kept = graph as OverlayGraph;
+    kept?.resetCache(options.foldMemory / 8);
+    return { generation, admission, kept };
   } finally {
-    await graph.close();
+    if (!kept) await graph.close();
   }
 }
 
