@@ -226,7 +226,7 @@ export class PagedGraph implements Graph {
   }
 
   /** Reads ahead the arrays, what finds an id, and with `lists` the blocks, until the cache holds `bytes`. */
-  async warm(bytes: number, { lists }: { lists: boolean }): Promise<void> {
+  async warm(bytes: number, { lists = true } = {}): Promise<void> {
     const hasRoom = (): boolean => this.cache.bytes < bytes;
     if (4 * ARRAYS.length * this.size < bytes) for (const name of ARRAYS) await this.array(name);
     await this.cachePages([...idIndexKeys(this.meta.idBuckets ?? 0), ...columnKeys(this.meta.ids)], hasRoom);
