@@ -5,8 +5,10 @@ import { finishRows } from '../job/finish-rows.js';
 import type { Job, Outcome } from '../job/job.js';
 import { checkSince } from '../program/check-since.js';
 import type { RowFlow } from '../results/row-flow.js';
-import { runGiven } from './run-given.js';
 import { type RunnerHost, runSubgraphs } from './run-subgraphs.js';
+
+/** Kept, since even a repeated import is slow beside the answer for one row. */
+let forGiven: Promise<typeof import('./run-given.js')> | undefined;
 
 /** Runs one program of either kind, with the steps that its definition or the options add. Those need every row, and no flow. */
 export async function runJob(job: Job, host: RunnerHost, flow?: RowFlow): Promise<Outcome> {
@@ -32,7 +34,10 @@ async function runProgram(job: Job, host: RunnerHost, flow?: RowFlow): Promise<O
       },
     );
   }
-  if (given && job.query.for) return finishRows(job, await runGiven(job, once));
+  if (given && job.query.for) {
+    const { runGiven } = await (forGiven ??= import('./run-given.js'));
+    return finishRows(job, await runGiven(job, once));
+  }
   if (since === undefined) {
     if (rounds === undefined && !finish) return runSubgraphs(job, host, flow);
     return finishRows(
