@@ -8,6 +8,8 @@ import { chooses, depthOf } from '../walk/steps.js';
 import { Extractor, planParts } from './extractor.js';
 
 const SAMPLED = 256;
+/** Each of these is found whole, and may hold most of the graph. */
+const SIZED = 32;
 /** Fewer subgraphs than this take about as long as their sample would. */
 export const WORTH_SAMPLING = 8 * SAMPLED;
 const LONG_RUN_SECONDS = 60;
@@ -29,8 +31,8 @@ interface Estimate {
 }
 
 /** The places of a sample that is spread evenly. */
-export function samplePlaces(among: number): Uint32Array {
-  const size = Math.min(SAMPLED, among);
+export function samplePlaces(among: number, most = SAMPLED): Uint32Array {
+  const size = Math.min(most, among);
   return Uint32Array.from({ length: size }, (_, i) => Math.floor(((i + 0.5) * among) / size));
 }
 
@@ -58,8 +60,10 @@ export async function warnOfLargeSubgraphs(
   // The planner sizes a subgraph with a cutoff by all that it could ever hold, which says nothing once it is capped.
   if (isTimed && (shape.time!.lookback !== undefined || chooses(shape))) return;
 
-  let [sampled, vertices, isLeast, mayShare] = [0, 0, false, false];
-  await new Extractor(planParts(graph, selection, task), task.budget / 4).forEach(samplePlaces(count), {
+  let [sampled, vertices, isLeast, mayShare] = [0, 0, false, isTimed];
+  // A pair's shortest paths add no members.
+  const parts = planParts(graph, { ...selection, shape: { ...shape, shortestPaths: undefined } }, task);
+  await new Extractor(parts, task.budget / 4).forEach(samplePlaces(count, SIZED), {
     visit(_, members) {
       sampled++;
       vertices += members.count;

@@ -149,7 +149,7 @@ test.serial('a run that reads large subgraphs whole says first how long it will 
     return warnings.join();
   };
   t.regex(await warningsOf('ppr'), /^This run will take about \d+ minutes\. .* about 40,001 vertices each.*fanout/);
-  t.regex(await warningsOf('link-features', { events: 'all' }), /^This run will take .*lookback/);
+  t.regex(await warningsOf('link-features', { events: 'all' }), /^This run may take .*lookback/);
   t.is(await warningsOf('ppr', { fanout: 10 }), '');
 });
 
