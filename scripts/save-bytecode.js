@@ -4,7 +4,6 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 
-
 const { Bundle } = await import(new URL('../dist/lib/threads/bundle.js', import.meta.url).href);
 
 for (const path of process.argv.slice(2)) {

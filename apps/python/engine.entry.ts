@@ -99,4 +99,4 @@ for await (const line of createInterface({ input: process.stdin })) {
 for (const channel of channels.values()) channel.stop();
 await handle?.close();
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true, maxRetries: 3 }));
-process.exit();
+process.exit(0);

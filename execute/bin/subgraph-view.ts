@@ -207,7 +207,9 @@ export class SubgraphView implements Subgraph {
   }
 
   structure(): object {
-    return this.#counts.twins?.structure() ?? {};
+    const { edgeRows, shape } = this.#members.bin;
+    // Roots with the same neighbors can differ in their rows, and in the degrees that the whole graph gives them.
+    return (!edgeRows && !shape.graphDegrees && this.#counts.twins?.structure()) || {};
   }
 
   surroundings(): Surroundings {

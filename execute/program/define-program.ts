@@ -1,4 +1,3 @@
-import type { SecondsPerVertex } from '../../extract/plan/long-runs.js';
 import type { QueryInput, QueryKind, Requirements } from '../../extract/query/query.js';
 import type { Value } from '../../lib/columns/column.js';
 import type { Subgraph } from './subgraph.js';
@@ -66,7 +65,7 @@ export interface ProgramSpec<P = Params, S = unknown, R = Row, F = FinishOutput>
   /** With `neighbors`, the rounds before the last also run on the vertices whose rows the roots need. Default: roots. */
   earlierRounds?: 'roots' | 'neighbors';
   /** For a program that reads all of each subgraph: about its time for each vertex. A run that would be long says so first. */
-  secondsPerVertex?: SecondsPerVertex;
+  secondsPerVertex?: (query: { hasCutoffs: boolean }) => number;
   /** Throws an InputError if the parameters make no sense. Called once, before any work. */
   check?(params: Widened<P>): void;
   /** Work that all subgraphs share. Each thread does it once, when `run` first reads `context.setup`. */

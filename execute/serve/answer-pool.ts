@@ -4,7 +4,7 @@
  * that says that it is spent, between two questions.
  *
  * The served query's features for given rows are read from tables that are large, slow to load and updated with each
- * version. So only a third of the processes hold them. Those take other questions last.
+ * version. So only a third of the processes hold them. Once rows are given, those leave other questions to the rest.
  */
 import { RunError, messageOf, receiveError } from '../../lib/base/errors.js';
 import { flagOf } from '../../lib/base/option-names.js';
@@ -40,6 +40,7 @@ export class AnswerPool {
   private queue: Request[] = [];
   private readonly unanswered = new Set<Promise<unknown>>();
   private readonly ending = new Set<Promise<void>>();
+  private hasGiven = false;
   private state: 'open' | 'closing' | 'closed' = 'open';
 
   constructor(
@@ -62,19 +63,18 @@ export class AnswerPool {
   }
 
   async start(count: number): Promise<void> {
-    await Promise.all(
-      Array.from({ length: count }, (_, i) => this.add(this.setup.query !== undefined && i < TABLES_SHARE * count)),
-    );
+    await Promise.all(Array.from({ length: count }, (_, i) => this.add(this.hasTables && i < TABLES_SHARE * count)));
   }
 
   async ask(question: Question, isAbandoned: () => boolean): Promise<Answer> {
     const { maxWaiting } = this.limits;
     if (this.state !== 'open') throw new RunError('The service is stopping.', { code: 'stopping' });
     const readsTables =
-      this.setup.query !== undefined &&
+      this.hasTables &&
       question.kind === 'run' &&
       'given' in question.options &&
       question.programs.includes('features');
+    this.hasGiven ||= readsTables;
     const answerer = this.choose(readsTables);
     if (!answerer && this.queue.length >= maxWaiting)
       throw new RunError(`The service is busy, and no more than ${maxWaiting} requests may wait. Try again shortly.`, {
@@ -118,8 +118,22 @@ export class AnswerPool {
 
   /** An idle process. The one that worked last is the warmest. */
   private choose(readsTables: boolean): Answerer | undefined {
-    const fitting = this.idle.findLast(({ hasTables }) => hasTables === readsTables);
-    return readsTables ? fitting : (fitting ?? this.idle.at(-1));
+    const able = this.idle.filter((answerer) => this.mayTake(answerer, readsTables));
+    return able.findLast(({ hasTables }) => hasTables === readsTables) ?? able.at(-1);
+  }
+
+  private get hasTables(): boolean {
+    return this.setup.query?.hasFeatures === true;
+  }
+
+  /** A process takes the other kind's questions while none of that kind is running. */
+  private mayTake({ hasTables }: Answerer, readsTables = false): boolean {
+    if (hasTables === readsTables || (hasTables && !this.hasGiven)) return true;
+    return ![...this.all].some((other) => other.isReady && other.hasTables === readsTables);
+  }
+
+  private offerWaiting(): void {
+    for (const answerer of this.idle.toReversed()) if (this.queue.length > 0) this.takeWaiting(answerer);
   }
 
   /** Limits the time that a request waits. */
@@ -137,7 +151,7 @@ export class AnswerPool {
   private takeWaiting(answerer: Answerer): void {
     const gone = this.queue.filter((request) => request.isAbandoned?.());
     const fitting = this.queue.filter(
-      (request) => !gone.includes(request) && (answerer.hasTables || !request.readsTables),
+      (request) => !gone.includes(request) && this.mayTake(answerer, request.readsTables),
     );
     const taken = fitting.length > 0 ? companyOf(fitting) : [];
     const leaving = new Set([...gone, ...taken]);
@@ -184,7 +198,7 @@ export class AnswerPool {
     if (answerer.isSpent) return this.replace(answerer, true);
     answerer.isReady = true;
     this.idle.push(answerer);
-    this.takeWaiting(answerer);
+    this.offerWaiting();
   }
 
   private heed(answerer: Answerer, notice: Notice): void {
@@ -214,6 +228,7 @@ export class AnswerPool {
     if (!this.all.delete(answerer) || this.state === 'closed') return;
     if (this.idle.includes(answerer)) this.idle.splice(this.idle.indexOf(answerer), 1);
     this.lost++;
+    this.offerWaiting();
     const start = (): void => {
       if (this.state === 'closed') return;
       this.add(answerer.hasTables).catch(

@@ -3,7 +3,8 @@ import { type Layer, checkQuery } from '../../extract/query/check-query.js';
 import { placeNamed } from '../../extract/query/expression/place.js';
 import type { QueryInput, QueryOptions } from '../../extract/query/query.js';
 
-export type BaseQuery = { file: string; text: string } | { keys: QueryInput };
+type Written = { file: string; text: string } | { keys: QueryInput };
+export type BaseQuery = Written & { hasFeatures: boolean };
 
 export async function readBaseQuery(query: QueryOptions['query']): Promise<BaseQuery | undefined> {
   if (query === undefined) return undefined;
@@ -11,11 +12,10 @@ export async function readBaseQuery(query: QueryOptions['query']): Promise<BaseQ
     typeof query === 'string'
       ? { file: query, text: await (await import('../../extract/query/query-file.js')).readQueryText(query) }
       : { keys: query };
-  await layerOf(base);
-  return base;
+  return { ...base, hasFeatures: (await layerOf(base)).features !== undefined };
 }
 
-export async function layerOf(base: BaseQuery): Promise<Layer> {
+export async function layerOf(base: Written): Promise<Layer> {
   if ('text' in base) return (await import('../../extract/query/query-file.js')).parseQueryFile(base.file, base.text);
   return checkQuery(base.keys, {
     placeOf: (path) => placeNamed(['query', ...path].join('.')),

@@ -17,7 +17,7 @@ const LONG_RUN_SECONDS = 60;
 const SMALL_SUBGRAPH = 500;
 
 /** `hasCutoffs` says whether each subgraph has a cutoff of its own. */
-export type SecondsPerVertex = (query: { hasCutoffs: boolean }) => number;
+type SecondsPerVertex = (query: { hasCutoffs: boolean }) => number;
 
 interface Estimate {
   /** On one core. */

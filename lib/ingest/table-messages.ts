@@ -89,6 +89,8 @@ export class TableMessages {
     if (typeof message === 'string') return message;
     const given = message.next && givenRow(form, message.next);
     if (!rows.index.isWhole) {
+      // A value that a change left out may turn out to be an id, which nothing has looked up.
+      if (given?.unchanged?.length) throw this.notWhole();
       const unknown = given ? rows.unknownIds(form, given) : [];
       if (unknown.length > 0) throw new NotLoaded(() => this.lookUp(rows, [...new Set(unknown)]));
       if (given ? !rows.isAddition(form, given) : form.holds === 'vertices') throw this.notWhole();

@@ -80,3 +80,19 @@ test.serial("a root's own links count at a hub too", async (t) => {
     await compare(t, graph, EITHER, { for: 'payment', roots: 'amount > 7', ...keys });
   }
 });
+
+test('leaves that differ in their rows do not share a structure', async (t) => {
+  const known = new WeakMap();
+  const program = defineProgram({
+    requires: { edgeRows: true },
+    run(g) {
+      const structure = g.structure();
+      if (!known.has(structure)) known.set(structure, g.edgeRows({ at: 0 }).count);
+      return { rows: known.get(structure) };
+    },
+  });
+  const graph = await openGraph({ edges: [...'xabbb'].map((target) => ({ source: 'hub', target })) });
+  t.teardown(() => graph.close());
+  const rows = await graph.run(program, { hops: 2 }).toArray();
+  t.deepEqual(Object.fromEntries(rows.map(({ id, rows }) => [id, rows])), { hub: 5, x: 1, a: 1, b: 3 });
+});

@@ -195,3 +195,18 @@ test.serial('expiry takes old rows with their links, and the vertices that only 
   t.deepEqual(await idsOf(store), ['bank:b', 'card:1', 'card:3', 'sale:4']);
   t.like(await info(store), { edges: 2 });
 });
+
+test.serial('an end that a change leaves out keeps its own time', async (t) => {
+  const accounts = Object.entries({ a: 10, b: 500 }).map(([id, opened]) => ({ id, opened }));
+  const row = { s: 'a', d: 'b', t: 20, amount: 1 };
+  const store = await storeOf({
+    vertices: { account: { rows: accounts, id: 'id', time: 'opened' } },
+    edges: {
+      pay: { rows: [row], source: { column: 's', to: 'account' }, target: { column: 'd', to: 'account' }, time: 't' },
+    },
+  });
+  const graph = await openGraph(store, { write: true });
+  const after = { ...row, d: '__debezium_unavailable_value', amount: 2 };
+  await graph.apply([{ op: 'u', before: row, after }], { table: 'pay' }).finally(() => graph.close());
+  t.is((await contentsOf(store)).vertices.find(({ id }) => id === 'account:b').time, 500);
+});
