@@ -58,6 +58,8 @@ export class CallingThread implements Runner {
       },
     );
     if (stoppedAt === undefined) return here;
+    // A user's program starts again, so that one place sees all its subgraphs. A flow's rows cannot be taken back.
+    if (this.program.origin !== 'built-in' && !work.flow) return this.ifSlow!.run(work, task);
     const rest = await this.ifSlow!.run({ ...work, from: stoppedAt }, task);
     return { ...rest, files: [...here.files, ...rest.files] };
   }
