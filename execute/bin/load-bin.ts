@@ -3,7 +3,7 @@ import { type BinContents, type PlanFile, STRETCH_SHARE } from '../../extract/pl
 import { knownBefore } from '../../extract/query/known.js';
 import type { Shape } from '../../extract/query/query.js';
 import { chooses, depthOf } from '../../extract/walk/steps.js';
-import { bytesOf, pick, range, shared, sharedCopy, viewOf } from '../../lib/base/arrays.js';
+import { bytesOf, range, shared, sharedCopy, viewOf } from '../../lib/base/arrays.js';
 import { hashId } from '../../lib/columns/hash-id.js';
 import type { ColumnSource } from '../../lib/columns/paged-column.js';
 import { passes, toPassing } from '../../lib/graph/filter-edges.js';
@@ -17,6 +17,7 @@ import { loadRoots } from './load-roots.js';
 import { loadRows } from './load-rows.js';
 import { RuleLoader } from './load-rules.js';
 import { loadSubgraphs } from './load-subgraphs.js';
+import { numberAll, numberSome } from './number-vertices.js';
 import { type OwnTimes, type RowSearch, RowTable } from './row-table.js';
 import { Shelf } from './shelf.js';
 import { loadShortLists } from './short-lists.js';
@@ -328,47 +329,4 @@ function rootsOf(contents: BinContents, { kind }: Shape, { size }: Graph, number
   const roots = viewOf(Uint32Array, Buffer.concat([...contents.pieces('roots')])).filter((root) => root < size);
   for (let i = 0; i < roots.length; i++) roots[i] = numbers.of(roots[i]);
   return roots;
-}
-
-/** By vertex of the graph. A bin numbers its vertices by rank, and their slots follow their positions. */
-interface Orders {
-  rank: Uint32Array;
-  position: Uint32Array;
-}
-
-interface Slots {
-  /** By slot. These are kept where the addresses of the packed rows will be. */
-  positions: Uint32Array;
-  /** By bin number. */
-  slots: Uint32Array;
-  /** By slot: the bin number. */
-  members: Uint32Array;
-}
-
-function numberSome(
-  vertices: Uint32Array,
-  { rank, position }: Orders,
-  numbers: VertexNumbers,
-  { positions, slots, members }: Slots,
-): void {
-  const count = vertices.length;
-  numbers.sort(vertices, rank, slots);
-  numbers.sort(vertices, position, positions);
-  for (let i = 0; i < count; i++) numbers.add(slots[i], i);
-  for (let slot = 0; slot < count; slot++) slots[(members[slot] = numbers.of(positions[slot]))] = slot;
-  pick(position, positions.subarray(0, count), positions);
-}
-
-function numberAll(
-  { rank, position }: Orders,
-  numbers: VertexNumbers,
-  inner: number,
-  { positions, slots, members }: Slots,
-): void {
-  for (let v = 0; v < numbers.table.length; v++) {
-    numbers.add(v, rank[v], inner);
-    slots[rank[v]] = position[v];
-    members[position[v]] = rank[v];
-    positions[v] = v;
-  }
 }
