@@ -46,7 +46,7 @@ export class Shelf {
     const words = new Uint32Array(offsets[count] + SLACK_WORDS);
     for (let i = 0; i < count; i++) {
       const from = rows[numbers.of(first + i)] >>> 2;
-      copyWords(bin, from, from + offsets[i + 1] - offsets[i], words, offsets[i]);
+      copyByFours(bin, from, from + offsets[i + 1] - offsets[i], words, offsets[i]);
     }
     this.stretches.push({ first, offsets, words });
     this.bytes += offsets.byteLength + words.byteLength;
@@ -90,7 +90,7 @@ export class Shelf {
       const number = numbers.of(vertices[i]);
       if (rows[number] !== 0) continue;
       rows[number] = to << 2;
-      to = copyWords(words, offsets[vertices[i] - first], offsets[vertices[i] - first + 1], bin, to);
+      to = copyByFours(words, offsets[vertices[i] - first], offsets[vertices[i] - first + 1], bin, to);
     }
     return to;
   }
@@ -110,7 +110,7 @@ function wordsOf({ first, offsets }: Stretch, vertices: Uint32Array): number {
 }
 
 /** Returns the end of the copy. Both arrays must have SLACK_WORDS more, since it goes four words at a time. */
-function copyWords(source: Uint32Array, from: number, end: number, target: Uint32Array, to: number): number {
+function copyByFours(source: Uint32Array, from: number, end: number, target: Uint32Array, to: number): number {
   for (let i = from | 0, k = to | 0; i < end; i += 4, k += 4) {
     target[k] = source[i];
     target[k + 1] = source[i + 1];

@@ -31,7 +31,7 @@ export class Series {
       const { shift } = direct;
       const { numbers } = direct.values;
       let i = from;
-      // Eight are read at once, so that cache misses overlap.
+      // Eight are read at once, so that cache misses overlap. Sharing `pick` would give its hot loop a second array type.
       for (; i + 8 <= to; i += 8) {
         const a = numbers[items[i] >>> shift];
         const b = numbers[items[i + 1] >>> shift];
