@@ -1,6 +1,5 @@
 /* Those of a query's features and measures that are worked out for all the subgraphs of a bin at once. */
 import type { Ahead, AheadData } from './aggregates/ahead.js';
-import { LEFT } from './aggregates/lane-pass.js';
 import type { Column } from './bind/bound-paths.js';
 import type { NumberReader } from './walk/scene.js';
 
@@ -60,24 +59,13 @@ export class ValuesAhead {
 
   /** Writes each of the features at its place. Says whether none was left to be worked out alone. */
   copyFeatures(subgraph: number, into: Float64Array): boolean {
-    const { featureOf, whole } = this;
-    const row = whole.rowOf(subgraph);
-    const { block } = whole;
-    for (let column = 0; column < featureOf.length; column++) {
-      const value = block[row + column];
-      if (value === LEFT) return false;
-      if (featureOf[column] >= 0) into[featureOf[column]] = value;
-    }
-    return true;
+    return this.whole.copyRow(subgraph, this.featureOf, into);
   }
 
   /** NaN unless it is here, and is a number. */
   measure(subgraph: number, index: number, end: number): number {
-    const { single } = this;
     const column = this.columnOf[index];
-    if (column < 0) return NaN;
-    const row = single.rowOf(this.ends * subgraph + end);
-    return single.block[row + column] === LEFT ? NaN : single.block[row + column];
+    return column < 0 ? NaN : this.single.numberAt(this.ends * subgraph + end, column);
   }
 }
 

@@ -64,7 +64,7 @@ export class Ahead {
   /** The number of columns. */
   width = 0;
   /** The results of some neighboring slots, by slot and then by column. */
-  block = new Float64Array(0);
+  private block = new Float64Array(0);
   private readonly groups: Group[] = [];
   private data: GroupData[] = [];
   private count = 0;
@@ -139,8 +139,26 @@ export class Ahead {
     return value === LEFT ? alone(this.origin.item) : value;
   }
 
+  /** A column's value for any start. NaN if it has none, or was left to be worked out alone. */
+  numberAt(slot: number, column: number): number {
+    const value = this.block[this.rowOf(slot) + column];
+    return value === LEFT ? NaN : value;
+  }
+
+  /** Writes each of a start's columns at its place, unless that is -1. Says whether none was left to be worked out alone. */
+  copyRow(slot: number, places: Int32Array, into: Float64Array): boolean {
+    const row = this.rowOf(slot);
+    const { block } = this;
+    for (let column = 0; column < places.length; column++) {
+      const value = block[row + column];
+      if (value === LEFT) return false;
+      if (places[column] >= 0) into[places[column]] = value;
+    }
+    return true;
+  }
+
   /** Where a slot's results start in `block`. They last until another slot is asked for. */
-  rowOf(slot: number): number {
+  private rowOf(slot: number): number {
     if (slot >>> BLOCK_BITS !== this.blockNumber) this.fetch(slot >>> BLOCK_BITS);
     return (slot - (this.blockNumber << BLOCK_BITS)) * this.width;
   }
