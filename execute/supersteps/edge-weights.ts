@@ -3,6 +3,7 @@ import { findColumn } from '../../extract/query/find-column.js';
 import { placeNamed } from '../../extract/query/expression/place.js';
 import { bytesOf, grown, viewOf } from '../../lib/base/arrays.js';
 import type { Bitmap } from '../../lib/base/bitmap.js';
+import { Garbage } from '../../lib/base/memory.js';
 import { flagOf } from '../../lib/base/option-names.js';
 import type { ColumnSource } from '../../lib/columns/paged-column.js';
 import { InputError } from '../../lib/base/errors.js';
@@ -68,7 +69,7 @@ export async function writeEdgeWeights(
     for (let first = 0; !earlier || first < graph.rowLimit; first += values.length) {
       file = PageFile.create(task.scratchPath('weights'));
       await loadSlice(column, { first, values }, task);
-      let unreclaimed = 0;
+      const garbage = new Garbage(() => task.reclaim());
       for await (const lists of source.lists(undefined, { rows: true })) {
         const key = String(lists.first);
         merged = grown(merged, sides * lists.offsets[lists.count]);
@@ -78,10 +79,8 @@ export async function writeEdgeWeights(
         const fault = mergeRows(lists, { first, values }, page, sides, weights, tickets);
         if (fault) throw await explain(fault, graph, column.name);
         file.put(key, bytesOf(page));
-        if ((unreclaimed += page.byteLength) > task.budget / 8) {
-          unreclaimed = 0;
-          task.reclaim();
-        }
+        garbage.add(page.byteLength);
+        garbage.limit(task.budget / 8);
         task.progress(first + (values.length * lists.first) / graph.size, graph.rowLimit + values.length);
         await task.pause();
       }

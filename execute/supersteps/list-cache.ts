@@ -3,7 +3,7 @@ import { grown, lowerBound, viewOf } from '../../lib/base/arrays.js';
 import type { ListSource } from '../../lib/graph/each-list.js';
 import { filterEdges } from '../../lib/graph/filter-edges.js';
 import { BOTH, type Graph, IN, type Lists, OUT } from '../../lib/graph/graph.js';
-import { collectGarbage } from '../../lib/base/memory.js';
+import { Garbage } from '../../lib/base/memory.js';
 import { PageFile } from '../../lib/disk/page-file.js';
 import { EXCLUDED, type VertexJob } from './vertex-job.js';
 
@@ -34,7 +34,7 @@ export class ListCache {
   private missingCount = 0;
   private words = new Uint32Array(1024);
   private weights = new Float64Array(0);
-  private garbage = 0;
+  private readonly garbage = new Garbage();
 
   constructor(
     private readonly job: VertexJob,
@@ -169,9 +169,7 @@ export class ListCache {
   /** Fetched blocks are buffers outside the heap, which V8 lets pile up. */
   private countGarbage({ offsets, count }: Lists): void {
     const { rows, weightsPath, garbageBytes } = this.job;
-    this.garbage += (count + offsets[count]) * (4 + (rows ? 6 : 0) + (weightsPath ? 16 : 0));
-    if (this.garbage < garbageBytes) return;
-    this.garbage = 0;
-    collectGarbage();
+    this.garbage.add((count + offsets[count]) * (4 + (rows ? 6 : 0) + (weightsPath ? 16 : 0)));
+    this.garbage.limit(garbageBytes);
   }
 }

@@ -55,16 +55,34 @@ export function collectGarbage(): void {
   collect();
 }
 
+/** Counts the bytes that a loop drops, which V8 would let pile up, and has them collected now and then. */
+export class Garbage {
+  private bytes = 0;
+
+  constructor(private readonly collect: () => void = collectGarbage) {}
+
+  add(bytes: number): void {
+    this.bytes += bytes;
+  }
+
+  /** Collects if at least `most` bytes were added since it last did. */
+  limit(most: number): void {
+    if (this.bytes < most) return;
+    this.bytes = 0;
+    this.collect();
+  }
+}
+
 /**
  * Returns a function to tell of short-lived buffers as they are dropped. V8 lets 32 MB of those pile up, so where less
  * than that can be spared, it has them collected sooner.
  */
 export function limitGarbage(spareBytes: number): (droppedBytes: number) => void {
   const most = Math.max(2 * MB, spareBytes / 8);
-  let held = 0;
+  const garbage = new Garbage(() => collect({ type: 'minor' }));
   return (bytes) => {
-    if (most >= 32 * MB || (held += bytes) < most) return;
-    held = 0;
-    collect({ type: 'minor' });
+    if (most >= 32 * MB) return;
+    garbage.add(bytes);
+    garbage.limit(most);
   };
 }

@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { InputError } from '../../base/errors.js';
+import { Garbage } from '../../base/memory.js';
 import { flagOf } from '../../base/option-names.js';
 import { KB, MB, formatSize } from '../../base/sizes.js';
 import type { Task } from '../../base/task.js';
@@ -103,7 +104,9 @@ export class TextFile {
   /** The text, without a byte-order mark. A chunk lasts until the next, and may end inside a character. */
   async *chunks(): AsyncGenerator<Buffer> {
     let decoder: { write(bytes: Buffer): string; end(): string | undefined } | null | undefined;
-    let sinceReclaim = 0;
+    const garbage = new Garbage(() => {
+      if (process.memoryUsage.rss() > this.task.memory * 0.7) this.task.reclaim();
+    });
     for await (let chunk of readBytes(this.source, this.onRead)) {
       if (chunk.length === 0) continue;
       if (decoder === undefined) {
@@ -113,9 +116,8 @@ export class TextFile {
       }
       yield decoder ? Buffer.from(decoder.write(chunk)) : chunk;
       await this.task.pause();
-      if ((sinceReclaim += chunk.length) < this.task.budget / 8) continue;
-      sinceReclaim = 0;
-      if (process.memoryUsage.rss() > this.task.memory * 0.7) this.task.reclaim();
+      garbage.add(chunk.length);
+      garbage.limit(this.task.budget / 8);
     }
     if (decoder) yield Buffer.from(decoder.end() ?? '');
   }

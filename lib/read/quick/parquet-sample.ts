@@ -1,4 +1,4 @@
-import { collectGarbage } from '../../base/memory.js';
+import { Garbage } from '../../base/memory.js';
 import { MB } from '../../base/sizes.js';
 import type { Task } from '../../base/task.js';
 import { instantiate } from './code.js';
@@ -13,8 +13,8 @@ import { SIZES } from './workspace.js';
 /** The careful reader does not decode more than this for the sake of a sample. */
 const MOST_CAREFUL_BYTES = 32 * MB;
 
-/** The bytes of memories that samples have left to the garbage collector, which does not count them. */
-let dropped = 0;
+/** The memories that samples have left to the garbage collector, which does not count them. */
+const garbage = new Garbage();
 
 /** A column's first values. There are none if they would cost too much, or cannot be read: the job may not need them. */
 export async function sampleColumn(file: ParquetSource, column: number, type: ParquetType, rows: number, task: Task) {
@@ -34,10 +34,7 @@ export async function sampleColumn(file: ParquetSource, column: number, type: Pa
     }
     const plain = { type, pages, use: { as: 'spans' } } as const;
     if (columnBytes(plain, 0) > task.budget / 2) return;
-    if (dropped > Math.min(256 * MB, task.budget / 4)) {
-      dropped = 0;
-      collectGarbage();
-    }
+    garbage.limit(Math.min(256 * MB, task.budget / 4));
     const memory = new SharedMemory();
     const code = instantiate(memory.module, memory.memory);
     const cursor = new PageCursor(file, plain, memory, (job) => {
@@ -47,7 +44,7 @@ export async function sampleColumn(file: ParquetSource, column: number, type: Pa
     });
     await take(cursor);
     const used = pages.reduce((sum, { stored, size, count }) => sum + stored + size + 8 * count, 0);
-    if (!memory.release(used)) dropped += used;
+    if (!memory.release(used)) garbage.add(used);
   }).catch(() => {});
   return values;
 }
