@@ -1,7 +1,7 @@
 import { syncBuiltinESMExports } from 'node:module';
 import os from 'node:os';
 import test from 'ava';
-import { defaultMemory } from '../../../dist/lib/base/memory.js';
+import { Garbage, defaultMemory } from '../../../dist/lib/base/memory.js';
 import { GB } from '../../../dist/lib/base/sizes.js';
 
 test('the default limit follows free memory, and on macOS counts what caches would give up', (t) => {
@@ -15,4 +15,15 @@ test('the default limit follows free memory, and on macOS counts what caches wou
   const { platform } = process;
   t.teardown(() => limitOn(platform));
   t.deepEqual([limitOn('linux'), limitOn('darwin')], [0.75, 6]);
+});
+
+test('garbage is collected when it reaches the limit, and is then counted from nothing', (t) => {
+  let collections = 0;
+  const garbage = new Garbage(() => collections++);
+  const counts = [4, 5, 1, 25, 9, 1].map((bytes) => {
+    garbage.add(bytes);
+    garbage.limit(10);
+    return collections;
+  });
+  t.deepEqual(counts, [0, 0, 1, 2, 2, 3]);
 });
