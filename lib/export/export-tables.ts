@@ -1,6 +1,7 @@
 /* Writes a described store out as its tables and a graph file, which together make the same graph again. */
 import { stringify } from 'yaml';
-import { range } from '../base/arrays.js';
+import { range, sequence } from '../base/arrays.js';
+import { MB } from '../base/sizes.js';
 import type { Task } from '../base/task.js';
 import { ColumnCursor } from '../columns/column-cursor.js';
 import type { ColumnSource } from '../columns/paged-column.js';
@@ -11,6 +12,7 @@ import { TYPE_ATTRIBUTE } from '../graph/ontology.js';
 import { descriptionOf } from '../graph/description-of.js';
 import { TableForm, tableNames } from '../store/tables/table-form.js';
 import type { Dialect } from './dialects.js';
+import { KeyCells } from './key-cells.js';
 
 const FLUSH_LENGTH = 2 ** 16;
 
@@ -23,6 +25,9 @@ export async function exportTables(
   const schema = graph.schema!;
   const description = descriptionOf(schema);
   const files: string[] = [];
+  const mostLinks = Math.max(0, ...Object.values(schema.vertices).map(({ links }) => Object.keys(links).length));
+  task.require(graph.ids.bytes + 4 * (2 + mostLinks) * graph.size + 16 * MB, "this graph's ids and links");
+  const ids = await graph.ids.gather(sequence(graph.size));
   for (const type of tableNames(schema)) {
     const form = new TableForm(type, schema, graph);
     const stored = form.holds === 'edges' ? graph.edgeColumns : graph.vertexColumns;
@@ -30,8 +35,14 @@ export async function exportTables(
       [...form.columns].map(([name, own]) => [name, stored.find((column) => column.name === own)]),
     );
     const file = `${encodeURIComponent(type).replaceAll('*', '%2A')}.${format}`;
-    await writeOutput(placeOf(file), (write) => writeTable(graph, form, { columns, dialect, format }, write, task));
+    const keys = await KeyCells.load(graph, form, ids);
+    await writeOutput(placeOf(file), (write) =>
+      writeTable(graph, form, { columns, keys, dialect, format }, write, task),
+    );
+    for (const name of keys.untyped)
+      task.warn(`The column "${name}" of "${type}" is exported as text, since its ids do not read as its values.`);
     const types = [...columns].flatMap(([name, column]) => {
+      if (keys.untyped.has(name)) return [[name, 'text']];
       const zone = form.typeOf(name)?.dates?.zone;
       return column ? [[name, zone ? `date@${zone}` : column.type]] : [];
     });
@@ -47,10 +58,17 @@ export async function exportTables(
   return { files, rows };
 }
 
+interface Layout {
+  columns: Map<string, ColumnSource | undefined>;
+  keys: KeyCells;
+  dialect: Dialect;
+  format: string;
+}
+
 async function writeTable(
   graph: Graph,
   form: TableForm,
-  { columns, dialect, format }: { columns: Map<string, ColumnSource | undefined>; dialect: Dialect; format: string },
+  { columns, keys, dialect, format }: Layout,
   write: Write,
   task: Task,
 ): Promise<void> {
@@ -60,19 +78,21 @@ async function writeTable(
   const isJson = format === 'jsonl';
   let text = isJson ? '' : `${cursors.map(({ name }) => dialect.id(name)).join(dialect.between)}\n`;
   let count = 0;
-  for await (const indexes of existing(graph, form.holds)) {
-    for (const index of indexes) {
+  for await (const { indexes, ends } of existing(graph, form.holds)) {
+    for (let i = 0; i < indexes.length; i++) {
+      const index = indexes[i];
       if (index >= types.end) await types.seek(index);
       if (types.get(index) !== form.type) continue;
-      let line = '';
-      let isBare = true;
-      for (const { name, cursor } of cursors) {
+      if (ends) keys.atEdge(ends[2 * i], ends[2 * i + 1]);
+      else keys.atVertex(index);
+      let isBare = !keys.isLinked;
+      for (const { cursor } of cursors) {
         if (cursor && index >= cursor.end) await cursor.seek(index);
-        const value = cursor?.get(index);
-        isBare &&= value === undefined;
-        line += dialect.cell(name, value);
+        isBare &&= cursor?.get(index) === undefined;
       }
       if (isBare) continue;
+      let line = '';
+      for (const { name, cursor } of cursors) line += dialect.cell(name, keys.cell(name, cursor?.get(index)));
       count++;
       text += `${isJson ? '{' : ''}${line.slice(1)}${dialect.closing}`;
       if (text.length < FLUSH_LENGTH) continue;
@@ -85,13 +105,19 @@ async function writeTable(
   await write(isJson && count === 0 ? '\n' : text);
 }
 
-/** The positions, or the edge rows, that exist, some at a time. */
-async function* existing(graph: Graph, holds: TableForm['holds']): AsyncGenerator<Uint32Array> {
+/** The positions, or the edge rows with their ends, that exist, some at a time. */
+async function* existing(
+  graph: Graph,
+  holds: TableForm['holds'],
+): AsyncGenerator<{ indexes: Uint32Array; ends?: ArrayLike<number> }> {
   if (holds === 'edges') {
-    for await (const { first, ends } of graph.edgeRows()) yield range(first, first + ends.length / 2);
+    for await (const { first, ends } of graph.edgeRows())
+      yield { indexes: range(first, first + ends.length / 2), ends };
     return;
   }
   const bits = await existingPositions(graph);
   for (let from = 0; from < graph.size; from += FLUSH_LENGTH)
-    yield range(from, Math.min(graph.size, from + FLUSH_LENGTH)).filter((position) => hasBit(bits, position));
+    yield {
+      indexes: range(from, Math.min(graph.size, from + FLUSH_LENGTH)).filter((position) => hasBit(bits, position)),
+    };
 }

@@ -16,6 +16,12 @@ export function joinedId(parts: readonly string[]): string {
   return parts.length === 1 ? parts[0] : parts.map((part) => part.replace(/[\\|]/g, '\\$&')).join('|');
 }
 
+/** The parts that `joinedId` made an id of, given their number. */
+export function splitId(id: string, count: number): string[] {
+  if (count === 1) return [id];
+  return Array.from(`${id}|`.matchAll(/((?:\\.|[^\\|])*)\|/gs), ([, part]) => part.replace(/\\(.)/gs, '$1'));
+}
+
 /** A value as an id. A date at midnight is its day, as a text table would have it. */
 export function spellId(value: Value): string {
   return value instanceof Date ? value.toISOString().replace('T00:00:00.000Z', '') : String(value);

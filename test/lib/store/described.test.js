@@ -210,3 +210,42 @@ test.serial('an end that a change leaves out keeps its own time', async (t) => {
   await graph.apply([{ op: 'u', before: row, after }], { table: 'pay' }).finally(() => graph.close());
   t.is((await contentsOf(store)).vertices.find(({ id }) => id === 'account:b').time, 500);
 });
+
+/** Ids that their columns' types would spell in another way. */
+const SPELLED = {
+  'g.graph.yaml': `
+vertices:
+  price: { file: price.csv, id: k }
+  agent: { file: agent.csv, id: k, links: { price: price, day: day }, types: { k: number } }
+  slot: { file: slot.csv, id: [k, name], links: { next: { column: [k2, name2], to: slot } } }
+  visit: { file: visit.csv, links: { price: price } }
+edges:
+  pays: { file: pays.csv, source: { column: a, to: agent }, target: { column: p, to: price } }`,
+  'price.csv': 'k,n\n1.50,a\n1.5,b\n2,c\n',
+  'agent.csv': 'k,price,day\n007,1.50,2024-01-31\n7,2.0,2024-02-01T00:00:00Z\n8,,\n9,NULL,\n',
+  'slot.csv': 'k,name,k2,name2\n1.50,a|b\\,1.5,c\n1.5,c,1.50,a|b\\\n',
+  'visit.csv': 'price\nNULL\n1.50\n',
+  'pays.csv': 'a,p\n7,1.50\n8,3.10\n',
+};
+
+test.serial('an export spells keys as their ids are, whatever the types of their columns', async (t) => {
+  const store = await storeOf(join(folder(SPELLED), 'g.graph.yaml'), QUIET);
+  const contents = await contentsOf(store);
+  t.like(contents.vertices[0], { id: 'price:1.50', k: 1.5 });
+  for (const outFormat of ['csv', 'tsv', 'jsonl']) {
+    const { files } = await exportGraph(store, { out: folder(), outFormat, onWarning: t.fail });
+    t.deepEqual(await contentsOf(files.at(-1), QUIET), contents);
+  }
+});
+
+test.serial("keys that only their own file's dialect can read are exported as text, with a warning", async (t) => {
+  const yaml = 'vertices: { v: { file: v.csv, id: k, decimal: comma, delimiter: ";" } }';
+  const store = await storeOf(join(folder({ 'g.graph.yaml': yaml, 'v.csv': 'k;n\n1,500;0,5\n2;1\n' }), 'g.graph.yaml'));
+  const warnings = [];
+  const { files } = await exportGraph(store, { out: folder(), onWarning: (warning) => warnings.push(warning) });
+  t.like((await contentsOf(files.at(-1))).vertices, [
+    { id: 'v:1,500', k: '1,500', n: 0.5 },
+    { id: 'v:2', k: '2', n: 1 },
+  ]);
+  t.regex(warnings.join(), /"k" of "v" .* as text/);
+});
