@@ -9,6 +9,7 @@ import { ColumnCursor } from '../../columns/column-cursor.js';
 import type { Graph } from '../../graph/graph.js';
 import type { ReadOptions } from '../../read/builder/file-options.js';
 import type { IdSpace } from '../../read/described/id-space.js';
+import { splitId } from '../../read/described/key-attribute.js';
 import { NO_KEY } from '../../read/described/key-table.js';
 import { withRowTables } from '../../read/described/read-described.js';
 import { timeSourceOf } from '../../read/described/resolve-columns.js';
@@ -85,7 +86,7 @@ function checkAlike({ spec, names }: RowTable, form: TableForm): void {
 
 async function* rowsOf({ count, columns, codes }: RowTable, spaces: Map<string, IdSpace>): AsyncGenerator<GivenRow> {
   const cursors = [...columns].map(([name, column]) => ({ name, cursor: new ColumnCursor(column) }));
-  const keys = [...codes].filter(([key]) => key.columns.length === 1);
+  const keys = [...codes];
   let pages: Int32Array[] = [];
   for (let row = 0; row < count; row++) {
     if (row % 1024 === 0) pages = keys.map(([, own]) => own.slice(row, Math.min(1024, count - row)));
@@ -96,7 +97,9 @@ async function* rowsOf({ count, columns, codes }: RowTable, spaces: Map<string, 
     }
     keys.forEach(([{ to, columns: names }], k) => {
       const code = pages[k][row % 1024];
-      given.spelled.set(names[0], code === NO_KEY ? '' : spaces.get(to)!.ids.id(code));
+      if (code !== NO_KEY)
+        splitId(spaces.get(to)!.ids.id(code), names.length).forEach((part, i) => given.spelled.set(names[i], part));
+      else if (names.length === 1) given.spelled.set(names[0], '');
     });
     yield given;
   }

@@ -249,3 +249,13 @@ test.serial("keys that only their own file's dialect can read are exported as te
   ]);
   t.regex(warnings.join(), /"k" of "v" .* as text/);
 });
+
+test.serial('appended ids of several columns keep their spelling', async (t) => {
+  const path = join(folder(SPELLED), 'g.graph.yaml');
+  const store = await storeOf(path, QUIET);
+  const slots = async () => (await idsOf(store)).filter((id) => id.startsWith('slot:'));
+  const more = join(folder({ 'slot.csv': 'k,name,k2,name2\n2.50,x|y,1.50,a|b\\\n' }), 'slot.csv');
+  const before = await slots();
+  await importGraph(path, { store, append: true, tables: { slot: more }, ...QUIET });
+  t.deepEqual(await slots(), [...before, 'slot:2.50|x\\|y']);
+});
