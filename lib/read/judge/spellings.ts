@@ -10,6 +10,8 @@ export interface Ids {
   has(id: string): boolean;
   /** Whether they are only the cells of links, which are often empty. */
   areLinks?: boolean;
+  /** Whether the store that they will join has an id. Its own ids were judged when they came. */
+  isStored?(id: string): boolean;
 }
 
 const SAMPLE = 1000;
@@ -89,7 +91,7 @@ function twinsAmong(sample: string[], spell: (id: string) => string, ids: Ids): 
   for (const id of sample) {
     const plain = spell(id);
     if (plain === id) continue;
-    const twin = ids.has(plain) ? plain : seen.get(plain);
+    const twin = ids.has(plain) || ids.isStored?.(plain) ? plain : seen.get(plain);
     if (twin !== undefined && twin !== id) return [twin, id];
     seen.set(plain, id);
   }

@@ -7,8 +7,10 @@ import { quoted } from '../../base/quoted.js';
 import type { Task } from '../../base/task.js';
 import { ColumnCursor } from '../../columns/column-cursor.js';
 import type { Graph } from '../../graph/graph.js';
+import { typedId } from '../../graph/ontology.js';
 import type { ReadOptions } from '../../read/builder/file-options.js';
 import type { IdSpace } from '../../read/described/id-space.js';
+import { judgeIds } from '../../read/described/judge-ids.js';
 import { splitId } from '../../read/described/key-attribute.js';
 import { NO_KEY } from '../../read/described/key-table.js';
 import { withRowTables } from '../../read/described/read-described.js';
@@ -31,6 +33,10 @@ export async function withAppendedTables(graph: Graph, source: string | object, 
       checkTableName(graph.schema, table.spec.type);
       checkAlike(table, rows.formOf(table.spec.type));
     }
+    judgeIds(tables, spaces, task, {
+      has: (type, id) => rows.index.ids.find(typedId(type, id)) >= 0,
+      settles: (table) => rows.formOf(table).reading.ids !== undefined,
+    });
     let encoder = new WindowEncoder();
     let bytes = 0;
     const closeWindow = (): void => {

@@ -259,3 +259,21 @@ test.serial('appended ids of several columns keep their spelling', async (t) => 
   await importGraph(path, { store, append: true, tables: { slot: more }, ...QUIET });
   t.deepEqual(await slots(), [...before, 'slot:2.50|x\\|y']);
 });
+
+test.serial('appended ids get the warnings of a first import', async (t) => {
+  const warningsOn = async (text, keys = '') => {
+    const yaml = `vertices: { v: { file: v.csv, id: k, links: { card: card }, types: { k: text, card: text }${keys} } }`;
+    const pathOf = (rows) => join(folder({ 'g.graph.yaml': yaml, 'v.csv': `k,card\n${rows}` }), 'g.graph.yaml');
+    const warnings = [];
+    const store = await storeOf(pathOf('a,5\n'));
+    await importGraph(pathOf(text), { store, append: true, onWarning: (warning) => warnings.push(warning) });
+    return warnings.join('\n');
+  };
+  t.regex(await warningsOn('b,c1\nc,NULL\n'), /"card": "NULL" is read as a vertex/);
+  t.regex(await warningsOn('b,4.12345E+15\n'), /"card": .* rounded by a spreadsheet/);
+  t.regex(await warningsOn('b,7\nc,7.0\n'), /"7" and "7.0" are two vertices/);
+  t.regex(await warningsOn('b,5.0\n'), /"5" and "5.0" are two vertices/);
+  t.regex(await warningsOn('b,7\nTotal,\n'), /"v": its last row is read as a vertex named "Total"/);
+  t.is(await warningsOn('b,5.0\n', ', ids: text'), '');
+  t.is(await warningsOn('a,5\nb,6\n'), '');
+});
