@@ -19,6 +19,8 @@ import { withStdoutOnStderr } from './program-output.js';
 export interface LoadedProgram {
   name: string;
   origin: 'built-in' | 'file' | 'object';
+  /** Those in `name` that are the user's own, if any is. One may have the name of a built-in program. */
+  own?: string[];
   definition: Configured;
   /** One self-contained ES module, whose default export is the definition. Empty for an object, which has none. */
   bundlePath: string;
@@ -94,8 +96,9 @@ export class Programs {
     // A file's own bundle is the one that its stack traces can be traced through.
     const combined = origin === 'file' ? await importProgramFile(bundlePath) : combinePrograms(parts);
     const definition = { ...combined, types: Object.fromEntries(types) } as Configured;
+    const own = origin === 'built-in' ? undefined : programs.flatMap((each) => each.own ?? []);
     return {
-      program: { name: parts.map(({ name }) => name).join(), origin, definition, bundlePath, params: {} },
+      program: { name: parts.map(({ name }) => name).join(), origin, own, definition, bundlePath, params: {} },
       parts,
     };
   }
@@ -174,7 +177,7 @@ function configure(
   const configured = configureProgram(name, own, params, kind);
   const { definition } = configured;
   if (mayReadRows && definition.kind === 'subgraph') definition.requires = { edgeRows: true, ...definition.requires };
-  return { ...configured, origin, bundlePath };
+  return { ...configured, origin, own: origin === 'built-in' ? undefined : name.split(','), bundlePath };
 }
 
 function saveBundle(code: Uint8Array, task: Task): string {

@@ -54,6 +54,6 @@ export async function givenFeatures(job: Job, selection: Selection): Promise<Out
   });
   const results = await Results.open([writer.finish()], [...lead, ...names], task);
   results.declareCarried(shape.carried);
-  results.declare(featureColumns(program.name, shape));
+  results.declare(featureColumns(program, shape));
   return { results, stats: { subgraphs: count, bins: 1, blocksRead: graph.blocksRead - blocksBefore } };
 }

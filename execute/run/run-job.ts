@@ -13,8 +13,8 @@ let forGiven: Promise<typeof import('./run-given.js')> | undefined;
 /** Runs one program of either kind, with the steps that its definition or the options add. Those need every row, and no flow. */
 export async function runJob(job: Job, host: RunnerHost, flow?: RowFlow): Promise<Outcome> {
   const outcome = await runProgram(job, host, flow);
-  const { name, definition } = job.program;
-  declareTypes(outcome.results, { name, types: definition.types }, outcome.plan?.shape);
+  const { name, own, definition } = job.program;
+  declareTypes(outcome.results, { name, own, types: definition.types }, outcome.plan?.shape);
   return outcome;
 }
 

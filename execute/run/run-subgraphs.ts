@@ -107,7 +107,7 @@ class SubgraphRun {
 
     const { bins } = plan;
     const choice = this.choose({ ...sizeOfPlan(plan), hasThreads: this.worker !== undefined });
-    const features = featureColumns(program.name, plan.shape);
+    const features = featureColumns(program, plan.shape);
     const columns = [...leadColumns(plan.shape), ...(program.definition.columns ?? []), ...Object.keys(features)];
     const hasRoom = task.memory >= MEMORY_TO_SPARE;
     const types = { ...carried, ...program.definition.types, ...features };

@@ -69,6 +69,7 @@ async function asFirstStarted<J extends Job>(job: J, workDir: WorkDir): Promise<
       const params = withoutNewParams(job.program, directory.manifest.program.params);
       const earlier = { ...job, program: { ...job.program, params, bundlePath: directory.bundlePath } };
       const isSame =
+        !directory.manifest.program.own &&
         nameOf(identify(earlier, graph)) === name &&
         directory.manifest.program.columns.join() === own.program.columns.join();
       if (!isSame || (await directory.published()).size === directory.binCount) continue;
@@ -158,7 +159,7 @@ function identify(
   { program, query, options }: Job,
   graph: Graph,
 ): Pick<RunManifest, 'job' | 'program' | 'fingerprint'> {
-  const { name, definition } = program;
+  const { name, own, definition } = program;
   const params = paramsAsJson(program.params);
   const { fingerprint, ref } = graph;
   const digest = sha256(readFileSync(program.bundlePath));
@@ -167,6 +168,7 @@ function identify(
     job: sha256(JSON.stringify([RUN_FORMAT, digest, params, query.description, since, fingerprint])),
     program: {
       name,
+      own,
       digest,
       params,
       columns: [...leadColumns(query.shape), ...(definition.columns ?? [])],

@@ -173,7 +173,7 @@ export class RunDirectory {
     }
     const paths = this.manifest.stamps.map((_, index) => this.resultPath(index));
     const { program, plan } = this.manifest;
-    const features = Object.keys(featureColumns(program.name, plan.shape));
+    const features = Object.keys(featureColumns(program, plan.shape));
     // The manifest lists no carried columns, which only the plan knows.
     return Results.open(paths, [...leadColumns(plan.shape), ...program.columns, ...features], task);
   }

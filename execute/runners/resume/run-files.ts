@@ -29,7 +29,14 @@ export interface RunManifest extends GraphAddress {
   /** The hash of everything that the rows depend on. */
   job: string;
   /** Directories of the first releases lack `types`. */
-  program: { name: string; digest: string; params: Params; columns: string[]; types?: Record<string, DeclaredType> };
+  program: {
+    name: string;
+    own?: string[];
+    digest: string;
+    params: Params;
+    columns: string[];
+    types?: Record<string, DeclaredType>;
+  };
   /** From the latest `run`. */
   policy: Policy;
   fingerprint: string;
