@@ -7,7 +7,7 @@ import type { Selection } from '../../extract/query/query.js';
 import { sequence } from '../../lib/base/arrays.js';
 import { ScratchFile } from '../../lib/disk/scratch-file.js';
 import { leadColumns } from '../bin/subgraph-runner.js';
-import { featureColumns } from '../job/feature-columns.js';
+import { declareTypes } from '../job/feature-columns.js';
 import type { Job, Outcome } from '../job/job.js';
 import { checkPacking } from '../job/plan.js';
 import { binLimitsHere } from '../job/resources.js';
@@ -53,7 +53,6 @@ export async function givenFeatures(job: Job, selection: Selection): Promise<Out
     writer.add(i, row);
   });
   const results = await Results.open([writer.finish()], [...lead, ...names], task);
-  results.declareCarried(shape.carried);
-  results.declare(featureColumns(program, shape));
+  declareTypes(results, program, shape);
   return { results, stats: { subgraphs: count, bins: 1, blocksRead: graph.blocksRead - blocksBefore } };
 }
