@@ -1,12 +1,10 @@
-import type { ColumnSource } from '../../lib/columns/paged-column.js';
+import { typesByName } from '../../lib/columns/paged-column.js';
 import type { Engine } from '../run/engine.js';
 
 /** What `vicinity info` says of a store, or as much of that as any other graph has, and the programs on offer. */
 export async function describeGraph(engine: Engine, sources: [name: string, source: string][]) {
   const { graph } = engine;
   const { ref } = graph;
-  const typesOf = (columns: readonly ColumnSource[]) =>
-    Object.fromEntries(columns.map(({ name, type }) => [name, type]));
   const facts =
     ref.kind === 'store'
       ? await (await import('../../lib/store/info.js')).info(ref.path)
@@ -15,8 +13,8 @@ export async function describeGraph(engine: Engine, sources: [name: string, sour
           edges: graph.edgeCount,
           directed: graph.directed,
           version: 'version' in ref ? ref.version : null,
-          vertexAttributes: typesOf(graph.vertexColumns),
-          edgeAttributes: typesOf(graph.edgeColumns),
+          vertexAttributes: typesByName(graph.vertexColumns),
+          edgeAttributes: typesByName(graph.edgeColumns),
         };
   const programs = [];
   for (const [name, source] of sources) {

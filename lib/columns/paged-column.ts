@@ -29,6 +29,10 @@ export interface ColumnSource {
   gather(indexes: Uint32Array): Promise<Column>;
 }
 
+export function typesByName(columns: readonly ColumnSource[]): Record<string, ColumnType> {
+  return Object.fromEntries(columns.map(({ name, type }) => [name, type]));
+}
+
 const PAGE_BYTES = 64 * 1024;
 const TOUCHED = new Int32Array(1);
 const LEAST_GAP = 256;

@@ -1,7 +1,7 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { ColumnType } from '../columns/column.js';
-import type { ColumnSource } from '../columns/paged-column.js';
+import { typesByName } from '../columns/paged-column.js';
 import { codeOf } from '../base/errors.js';
 import { descriptionOf } from '../graph/description-of.js';
 import type { LayoutMethod } from './layout/lay-out.js';
@@ -51,8 +51,8 @@ export function describeStore({ graph, base, manifest, version }: OpenStore): St
     edges: graph.edgeCount,
     directed: graph.directed,
     version,
-    vertexAttributes: typesOf(graph.vertexColumns),
-    edgeAttributes: typesOf(graph.edgeColumns),
+    vertexAttributes: typesByName(graph.vertexColumns),
+    edgeAttributes: typesByName(graph.edgeColumns),
     rows: base.rowLimit - (base.gaps?.rows.size ?? 0),
     loops: base.meta.loopCount,
     blocks: base.blockStarts.length,
@@ -62,10 +62,6 @@ export function describeStore({ graph, base, manifest, version }: OpenStore): St
     format: manifest.format,
     ...(graph.schema && { description: descriptionOf(graph.schema) }),
   };
-}
-
-function typesOf(columns: readonly ColumnSource[]): Record<string, ColumnType> {
-  return Object.fromEntries(columns.map(({ name, type }) => [name, type]));
 }
 
 function sizeOf(path: string): number {
