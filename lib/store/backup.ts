@@ -8,19 +8,11 @@ import { NAMES, generationPath, logPath, requireStore } from '../disk/store-path
 import { checkFiles } from './check-generation.js';
 import { removeTree } from './files/generations.js';
 import { stackOf } from './files/layered-pages.js';
-import { type Manifest, hasManifest, readManifest } from './files/manifest.js';
-import { takeLease } from './files/pins.js';
+import { hasManifest, readManifest } from './files/manifest.js';
 import { StoreLock } from './files/store-lock.js';
 import { type StoreInfo, info } from './info.js';
-import { oldestAnswerable, openLog } from './log-hooks.js';
-import type { Log } from './log/log.js';
-
-/** One moment of a store, which its writer leaves in place until it is released. */
-interface Moment {
-  manifest: Manifest;
-  log?: Log;
-  release(): Promise<void>;
-}
+import { oldestAnswerable } from './log-hooks.js';
+import { type Moment, holdLatest } from './open-store.js';
 
 /** Copies a store's latest version with its offsets, while the writer goes on. The copy is a store once it is whole. */
 export async function backup(store: string, directory: string, options: TaskOptions = {}): Promise<StoreInfo> {
@@ -36,38 +28,19 @@ export async function backup(store: string, directory: string, options: TaskOpti
           code: 'store-exists',
         });
       }
-      const moment = await holdMoment(resolve(store));
+      const moment = await holdLatest(resolve(store), { withEarlier: true }, (held) => held);
       try {
         await task.phase('copy', () => copyMoment(store, moment, lock.store, task));
         lock.switchTo(moment.manifest);
       } catch (error) {
         throw explainWriteError(error, directory);
       } finally {
-        await moment.release();
+        await moment.log?.close();
+        moment.release();
       }
       return info(directory);
     }),
   );
-}
-
-async function holdMoment(store: string): Promise<Moment> {
-  for (;;) {
-    const manifest = readManifest(store);
-    const leases = [manifest, ...manifest.earlier].map(({ generation }) => takeLease(store, generation));
-    const isPresent = (): boolean => readManifest(store).generation === manifest.generation;
-    let log: Log | undefined;
-    const release = async (): Promise<void> => {
-      await log?.close();
-      for (const end of leases) end();
-    };
-    try {
-      log = await openLog(store, manifest);
-      if (isPresent()) return { manifest, log, release };
-    } catch (error) {
-      if (isPresent()) return release().then(() => Promise.reject(error));
-    }
-    await release();
-  }
 }
 
 /** The earlier generation goes too, since live results that are behind the last fold resume from it. */

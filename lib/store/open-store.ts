@@ -44,32 +44,57 @@ export async function openStore(store: string, task?: Task): Promise<OpenStore> 
 async function openLatest(store: string, onClose: () => void): Promise<OpenStore> {
   requireStore(store);
   const path = resolve(store);
+  const { opened, log } = await holdLatest(path, { withEarlier: false }, async ({ manifest, log, release }) => {
+    const { generation } = manifest;
+    const ref = { kind: 'store', path, generation, version: versionOf(manifest, log) } as const;
+    const base = await openBase(ref, manifest, () => {
+      onClose();
+      release();
+      sweepAfter(path, generation);
+    });
+    const graph = await overlay(base, ref, manifest, log);
+    graph.freshness = freshnessOf(log?.state, manifest);
+    return { opened: { graph, base, manifest, version: ref.version, state: log?.state }, log };
+  });
+  await log?.close();
+  return opened;
+}
+
+/** One moment of a store, which its writer leaves in place until it is released. Its holder also closes the log. */
+export interface Moment {
+  manifest: Manifest;
+  log?: Log;
+  release(): void;
+}
+
+/** Gives `open` a store's latest moment. It starts again if a writer replaced the generation before it was safely held. */
+export async function holdLatest<T>(
+  path: string,
+  { withEarlier }: { withEarlier: boolean },
+  open: (moment: Moment) => T | Promise<T>,
+): Promise<T> {
   for (;;) {
     const manifest = readManifest(path);
-    const { generation } = manifest;
-    const release = takeLease(path, generation);
-    const superseded = (): boolean => readManifest(path).generation !== generation;
+    const held = [manifest, ...(withEarlier ? manifest.earlier : [])];
+    const leases = held.map(({ generation }) => takeLease(path, generation));
+    const release = (): void => leases.forEach((end) => end());
+    const superseded = (): boolean => readManifest(path).generation !== manifest.generation;
     let log: Log | undefined;
+    let isHeld = false;
     try {
       log = await openLog(path, manifest);
-      if (!superseded()) {
-        const ref = { kind: 'store', path, generation, version: versionOf(manifest, log) } as const;
-        const base = await openBase(ref, manifest, () => {
-          onClose();
-          release();
-          sweepAfter(path, generation);
-        });
-        const graph = await overlay(base, ref, manifest, log);
-        graph.freshness = freshnessOf(log?.state, manifest);
-        return { graph, base, manifest, version: ref.version, state: log?.state };
-      }
+      if (superseded()) continue;
+      const opened = await open({ manifest, log, release });
+      isHeld = true;
+      return opened;
     } catch (error) {
-      release();
       if (!superseded()) throw error;
     } finally {
-      await log?.close();
+      if (!isHeld) {
+        release();
+        await log?.close();
+      }
     }
-    release();
   }
 }
 
