@@ -69,6 +69,8 @@ test.serial('rows that are applied, replaced and removed leave the graph of the 
       await Promise.all(half.map(([table, row]) => graph.apply([row], { table }))).finally(() => graph.close());
       for (const [table, row] of half) put(shop, table, row);
       await holds(t, store, shop);
+      const { files } = await exportGraph(store, { out: folder(), outFormat: 'jsonl' });
+      t.deepEqual(unordered(await contentsOf(files.at(-1), QUIET)), unordered(meltShop(shop)));
       await fold(store);
     }
     await holds(t, store, shop);
@@ -101,7 +103,7 @@ test.serial('a call with one bad row changes nothing, and later calls do not cou
 test.serial('appended rows replace those that have their ids', async (t) => {
   const [shop, more] = fc.sample(shops, { seed: 7, numRuns: 2 });
   const store = await storeOf(described(shop), QUIET);
-  await importGraph(described(more), { store, append: true });
+  await importGraph(described(more), { store, append: true, ...QUIET });
   for (const [type, rows] of Object.entries(more)) for (const row of rows) put(shop, type, row);
   await holds(t, store, shop);
   await verify(store);
