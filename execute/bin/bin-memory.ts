@@ -16,8 +16,9 @@ export class BinMemory {
   readonly kernel = startKernel(this.arena.memory);
   private numbers = new Uint32Array(0);
 
-  /** An empty numbering for `count` of a graph's `size` vertices. It overwrites the one before. */
-  numbering(count: number, size: number): VertexNumbers {
+  /** An empty numbering for `count` of a graph's `size` vertices. It overwrites the one before, or takes the zeros `at` an address. */
+  numbering(count: number, size: number, at?: number): VertexNumbers {
+    if (at !== undefined) return new VertexNumbers(new Uint32Array(this.arena.buffer, at, size), false);
     if (count < DENSE_SHARE * size) return VertexNumbers.hashing(count);
     if (this.numbers.length < size) this.numbers = shared(Uint32Array, size);
     else new Uint8Array(this.numbers.buffer, 0, 4 * size).fill(0);

@@ -166,7 +166,9 @@ export class BinLoader {
     const [positions, slots, members] = [rows, slotOf, bySlot].map(
       (at) => new Uint32Array(arena.buffer, at, vertexCount),
     );
-    const numbers = memory.numbering(present, graph.size);
+    const isWhole = !vertices && !timed && !isShelved && present <= MANY_VERTICES;
+    const tableAt = isWhole ? arena.takeZeroed(4 * present) : undefined;
+    const numbers = memory.numbering(present, graph.size, tableAt);
     const orders = { rank: await graph.array('rank', vertices), position: await graph.array('position', vertices) };
     if (vertices) numberSome(vertices, orders, numbers, { positions, slots, members });
     else numberAll(orders, numbers, inner ? 0 : 1, { positions, slots, members });
@@ -229,7 +231,7 @@ export class BinLoader {
       if (!passes(passing, vertex)) kernel.exclude(numbers.of(vertex));
     }
     const degrees = shape.graphDegrees && !timed ? arena.takeZeroed(4 * vertexCount) : undefined;
-    const lists = { frame, numbers, vertices, upperOnly: false, degrees };
+    const lists = { frame, numbers, tableAt, vertices, upperOnly: false, degrees };
     const shelf = isShelved ? await this.shelve(lists, degree!, hooks) : undefined;
     if (!timed && !shelf) await this.addLists(lists, hooks);
     const part = {
@@ -244,7 +246,7 @@ export class BinLoader {
       edgeRows,
       rules,
     };
-    return { part, numbers, threads, top: arena.top, scratchBytes, shelf };
+    return { part, numbers, threads, top: arena.top, scratchBytes: scratchBytes + (isWhole ? 4 * present : 0), shelf };
   }
 
   /** Packs all rows, a stretch of vertices at a time, and moves each stretch out of the bin. */

@@ -17,6 +17,10 @@ export interface Kernel {
   exclude(vertex: number): void;
   packRow(vertex: number, inner: number, row: number, length: number): number;
   packUpper(vertex: number, list: number, length: number): number;
+  packLists(table: number, first: number, offsets: number, from: number, to: number): number;
+  forgetRoom(): void;
+  roomLacking(): number;
+  giveRoom(at: number, bytes: number): void;
   setWindow(from: number, to: number): number;
   windowStart(list: number): number;
   touchRecords(values: number): void;

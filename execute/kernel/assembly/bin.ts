@@ -80,7 +80,7 @@ export function attachScratch(
   dropLow = dropHigh = NONE;
 }
 
-function wordOf(v: u32, wide: bool): usize {
+export function wordOf(v: u32, wide: bool): usize {
   return (<usize>(wide ? v >> 5 : v >> 6)) << 3;
 }
 
@@ -114,85 +114,6 @@ export function isMarked(bits: usize, v: u32, wide: bool): u32 {
 /** Keeps hops out of a vertex. It can still be a root. */
 export function exclude(v: u32): void {
   mark(excluded, v, 3, directed);
-}
-
-/**
- * Turns the list at `row`, whose entries are negative for vertices outside the bin, into a row, with an upper list after
- * it if the vertex is inner. Returns their size.
- */
-export function packRow(v: u32, inner: bool, row: usize, length: u32): u32 {
-  const wide = directed;
-  let lowerCount: u32 = 0;
-  let upperCount: u32 = 0;
-  // Each entry is written to both lists and kept by at most one, since a branch here is mispredicted half the time.
-  for (let i: u32 = 0; i < length; i++) {
-    const entry = get(row, i);
-    set(members, lowerCount, entry);
-    set(ordered, upperCount, entry);
-    lowerCount += u32(entry >> 2 < v);
-    upperCount += u32(i32(entry) >> 2 > i32(v));
-  }
-  for (let i: u32 = 0; i < lowerCount; i++) mark(marks, get(members, i) >> 2, get(members, i) & 3, wide);
-  let at = row + HEADER;
-  let plainCount: u32 = 0;
-  for (let i: u32 = 0; i < lowerCount; i++) {
-    const entry = get(members, i);
-    const word = wordOf(entry >> 2, wide);
-    const mask = load<u64>(marks + word);
-    if (popcnt(verticesIn(mask, wide)) >= 3) {
-      store<u32>(at, <u32>word);
-      store<u64>(at, mask, 4);
-      store<u64>(marks + word, 0);
-      at += WORD;
-    } else if (mask != 0) {
-      set(members, plainCount++, entry);
-    }
-  }
-  store<u32>(row, <u32>(at - row - HEADER));
-  store<u32>(row, plainCount << 2, 4);
-  for (let i: u32 = 0; i < plainCount; i++, at += 4) {
-    store<u32>(at, get(members, i));
-    store<u64>(marks + wordOf(get(members, i) >> 2, wide), 0);
-  }
-  store<u32>(row, inner ? <u32>at : 0, 8);
-  if (inner) at += writeUpper(at, upperCount);
-  set(rows, v, <u32>row);
-  return <u32>(at - row);
-}
-
-/** Gives a row that is packed already the upper part of the entries at `list + 4`. Returns the upper list's size. */
-export function packUpper(v: u32, list: usize, length: u32): u32 {
-  let kept: u32 = 0;
-  for (let i: u32 = 0; i < length; i++) {
-    const entry = get(list + 4, i);
-    set(ordered, kept, entry);
-    kept += u32(i32(entry) >> 2 > i32(v));
-  }
-  store<u32>(<usize>get(rows, v), <u32>list, 8);
-  return writeUpper(list, kept);
-}
-
-/** Makes an upper list of the first entries in `ordered`, and returns its size. */
-function writeUpper(list: usize, count: u32): u32 {
-  store<u32>(list, count << 2);
-  const entries = list + 4;
-  if (!directed) {
-    for (let i: u32 = 0; i < count; i++) set(entries, i, get(ordered, i));
-    return 4 + (count << 2);
-  }
-  let nextOut: u32 = 0;
-  let nextBoth: u32 = 0;
-  let nextIn = count;
-  for (let i: u32 = 0; i < count; i++) nextBoth += u32((get(ordered, i) & 3) == OUT);
-  for (let i: u32 = 0; i < count; i++) {
-    const entry = get(ordered, i);
-    const way = entry & 3;
-    nextIn -= u32(way == IN);
-    set(entries, select<u32>(nextOut, select<u32>(nextIn, nextBoth, way == IN), way == OUT), entry);
-    nextOut += u32(way == OUT);
-    nextBoth += u32(way == 3);
-  }
-  return 4 + (count << 2);
 }
 
 export function clearMembers(): void {
