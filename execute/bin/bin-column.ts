@@ -78,7 +78,8 @@ export class BinColumn {
   /** Whether programs must read it through `seen`. */
   readonly hasRules: boolean;
   twins: BinColumn[] = [];
-  private readonly pieces: Column[] = [];
+  /** Has its full length from the start, since V8 drops compiled code that reads past an array's end. */
+  private readonly pieces: (Column | undefined)[];
   private readonly knownAt?: Float64Array;
 
   constructor(
@@ -86,6 +87,7 @@ export class BinColumn {
     readonly place: ColumnPlace,
   ) {
     this.type = place.type;
+    this.pieces = place.pieces.map(() => undefined);
     this.hasRules = place.knownAt !== undefined || place.isTime === true || place.twins !== undefined;
     this.knownAt = place.knownAt === undefined ? undefined : new Float64Array(buffer, place.knownAt);
     this.mask = 2 ** Math.min(30, place.shift) - 1;

@@ -91,6 +91,7 @@ class SubgraphRun {
     const packing = { ...checkPacking(options), isHere: this.mustStay && host.staysOpen, staysOpen: host.staysOpen };
     if (guess !== 'calling-thread' && !host.staysOpen) this.startEarly(guess);
     const graph = await job.openGraph();
+    this.worker?.getReady();
     const blocksBefore = host.staysOpen ? graph.blocksRead : 0;
     const file = ScratchFile.large(task, 'plan');
     const { plan, overhead, carried } = await task.phase('plan', async () => {

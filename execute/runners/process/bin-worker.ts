@@ -27,6 +27,11 @@ export class BinWorker {
     this.threads = new ProgramThreads(start);
   }
 
+  /** Call this when a bin is about to come. Until then, one core is left to the calling thread. */
+  getReady(): void {
+    this.threads.startFirst();
+  }
+
   /** Gives the bin's rows to `rows`, and returns what a file of them is to be published with. */
   async run(task: BinTask): Promise<{ outcome: BinOutcome } & Pick<ResultSummary, 'failures' | 'origin'>> {
     const { graph, plan, program, durable, roomBytes } = task;

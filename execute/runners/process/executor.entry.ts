@@ -25,7 +25,7 @@ if (!process.connected) followParent();
 
 process.on('message', (message: Start | BinOrder | Taken) => {
   if (message.type === 'taken') return untaken.shift()?.();
-  if (message.type === 'start') return void (worker = new BinWorker(message));
+  if (message.type === 'start') return (worker = new BinWorker(message)).getReady();
   execute(message).then(
     (outcome) => send({ type: 'done', outcome }),
     (error: unknown) => {

@@ -18,6 +18,7 @@ export class LocalThreads implements Runner {
   async run(work: Work, task: Task): Promise<BinsRun> {
     const { graph } = this;
     const worker = this.prepare();
+    worker.getReady();
     const { program, flow, from } = work;
     const { threads, roomBytes } = divideAmongExecutors(task, work.overhead, work.bins, 1);
     const onProgress = progressOf(work, task);

@@ -86,7 +86,12 @@ export class ProgramThreads {
 
   constructor(private readonly start: Omit<Start, 'type'>) {
     this.program = start.program;
-    for (let thread = 0; thread < start.threads; thread++) this.threadAt(thread);
+    for (let thread = 1; thread < start.threads; thread++) this.threadAt(thread);
+  }
+
+  /** The first thread takes the place of the calling one, and would slow it by starting together with the others. */
+  startFirst(): void {
+    this.threadAt(0);
   }
 
   /** Has all of a bin's threads but the first help to load it, while this one does. Returns how many blocks they read. */
