@@ -1,5 +1,6 @@
 /* Packs adjacency lists into a bin. Any number of threads can do that at once, each with the graph open by itself. */
 import { lowerBound, range } from '../../lib/base/arrays.js';
+import { copyInto } from '../../lib/base/copy-bytes.js';
 import { type ListVisitor, eachList } from '../../lib/graph/each-list.js';
 import { type Passing, filterEdges, passes } from '../../lib/graph/filter-edges.js';
 import type { Graph, Lists } from '../../lib/graph/graph.js';
@@ -103,7 +104,7 @@ class ListPacker {
       const count = Math.max(1, lowerBound(next, next[0] + STAGED_WORDS) - 1);
       to = from + count;
       arena.words.set(next.subarray(0, count + 1), spare >>> 2);
-      arena.words.set(entries.subarray(offsets[from], offsets[to]), (spare >>> 2) + count + 1);
+      copyInto(entries.subarray(offsets[from], offsets[to]), arena.words, (spare >>> 2) + count + 1);
       for (let done = 0; (done = kernel.packLists(job.tableAt!, first + from, spare, done, count)) < count;) {
         this.claim(kernel.roomLacking() >>> 0);
         kernel.giveRoom(arena.top, this.end - arena.top);

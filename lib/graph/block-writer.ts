@@ -1,4 +1,5 @@
 import { grown, viewOf } from '../base/arrays.js';
+import { copyInto } from '../base/copy-bytes.js';
 import type { PageWriter } from '../disk/pages.js';
 import { DIRECTED, RAW } from './block-codec.js';
 import { type ByteLists, type EncodedLists, zigzag } from './encode-lists.js';
@@ -151,7 +152,7 @@ class Bytes {
   }
 
   add(bytes: Uint8Array): void {
-    this.extend(bytes.length).set(bytes);
+    copyInto(bytes, this.extend(bytes.length));
   }
 
   addVarint(value: number): void {

@@ -1,6 +1,7 @@
 /* Deals the ends of edge rows to ranges of vertices, so that work on a range stays within the CPU's cache. */
 import { readSync, writeSync } from 'node:fs';
 import { bytesOf, pick } from '../base/arrays.js';
+import { copyInto } from '../base/copy-bytes.js';
 import { explainWriteError } from '../base/errors.js';
 import { startWasm } from '../base/start-wasm.js';
 import { damaged } from '../disk/pages.js';
@@ -69,7 +70,7 @@ export class EndDealer {
     const count = positions.length;
     const [bytes, records] = [4 * plan.stride, at.work + 4 * count];
     if (layout) pick(layout, positions, this.words(at.work, count));
-    else this.words(at.work, count).set(positions);
+    else copyInto(positions, this.words(at.work, count));
     const eachBatch = (use: (from: number, size: number) => void): void => {
       for (let from = 0; from < count; from += BATCH) {
         const size = Math.min(BATCH, count - from);
@@ -98,7 +99,7 @@ export class EndDealer {
   private keep(chunk: number, records: Uint32Array): void {
     const { dealt } = this.space;
     const first = chunk * this.chunkWords;
-    if (dealt instanceof Uint32Array) return dealt.set(records, first);
+    if (dealt instanceof Uint32Array) return copyInto(records, dealt, first);
     try {
       const bytes = bytesOf(records);
       for (let done = 0; done < bytes.length;) {
@@ -115,7 +116,7 @@ export class EndDealer {
       const at = chunk * (this.rangeCount + 1) + range;
       const [from, words] = [chunk * this.chunkWords + cuts[at], cuts[at + 1] - cuts[at]];
       if (dealt instanceof Uint32Array) {
-        records.set(dealt.subarray(from, from + words), used);
+        copyInto(dealt.subarray(from, from + words), records, used);
       } else if (words > 0 && readSync(dealt.descriptor, records, 4 * used, 4 * words, 4 * from) < 4 * words) {
         throw damaged(dealt.path, 'the file', 'is cut off');
       }

@@ -1,5 +1,6 @@
 /* Lists in the form that they have in blocks (see block-codec.ts), not yet cut into blocks. */
 import { bytesOf, viewOf } from '../base/arrays.js';
+import { copyInto } from '../base/copy-bytes.js';
 import { DIRECTED, RAW } from './block-codec.js';
 import type { Lists } from './graph.js';
 import { writeVarint } from './varints.js';
@@ -46,7 +47,7 @@ export function zigzag(distance: number): number {
 }
 
 function copyLists({ count, offsets, entries }: Lists, byteOffsets: Uint32Array, bytes: Uint8Array): void {
-  bytes.set(bytesOf(entries.subarray(offsets[0], offsets[count])));
+  copyInto(bytesOf(entries.subarray(offsets[0], offsets[count])), bytes);
   for (let i = 1; i <= count; i++) byteOffsets[i] = 4 * (offsets[i] - offsets[0]);
 }
 

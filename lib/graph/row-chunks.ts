@@ -1,4 +1,5 @@
 import { shared } from '../base/arrays.js';
+import { copyInto } from '../base/copy-bytes.js';
 import type { PageReader } from '../disk/pages.js';
 import { readEdgeTable } from './edge-table.js';
 
@@ -31,7 +32,7 @@ export async function* rowChunks(
       const length = 2 * Math.min(chunkRows, rowCount - page.first);
       ends = new Uint32Array(slots.take(4 * length).buffer, 0, length);
     }
-    ends.set(page.ends, at);
+    copyInto(page.ends, ends, at);
     if (at + page.ends.length === ends.length) yield { chunk: Math.floor(page.first / chunkRows), ends };
   }
 }
