@@ -1,6 +1,7 @@
 /* Writes a described store out as its tables and a graph file, which together make the same graph again. */
 import { stringify } from 'yaml';
 import { range, sequence } from '../base/arrays.js';
+import { InputError } from '../base/errors.js';
 import { MB } from '../base/sizes.js';
 import type { Task } from '../base/task.js';
 import { ColumnCursor } from '../columns/column-cursor.js';
@@ -10,6 +11,7 @@ import { existingPositions, hasBit } from '../graph/existing-positions.js';
 import type { Graph } from '../graph/graph.js';
 import { TYPE_ATTRIBUTE } from '../graph/ontology.js';
 import { descriptionOf } from '../graph/description-of.js';
+import type { Schema, TimeSource } from '../graph/schema.js';
 import { TableForm, tableNames } from '../store/tables/table-form.js';
 import type { Dialect } from './dialects.js';
 import { KeyCells } from './key-cells.js';
@@ -39,8 +41,10 @@ export async function exportTables(
     await writeOutput(placeOf(file), (write) =>
       writeTable(graph, form, { columns, keys, dialect, format }, write, task),
     );
-    for (const name of keys.untyped)
+    for (const name of keys.untyped) {
+      if (givesTimes(schema, type, name)) throw bothIdAndTime(type, name);
       task.warn(`The column "${name}" of "${type}" is exported as text, since its ids do not read as its values.`);
+    }
     const types = [...columns].flatMap(([name, column]) => {
       if (keys.untyped.has(name)) return [[name, 'text']];
       const zone = form.typeOf(name)?.dates?.zone;
@@ -56,6 +60,26 @@ export async function exportTables(
   let rows = 0;
   for await (const { ends } of graph.edgeRows()) rows += ends.length / 2;
   return { files, rows };
+}
+
+/** Whether any row takes its `time`, its `until` or a `known` from this column of a table. */
+function givesTimes({ vertices, edges }: Schema, type: string, name: string): boolean {
+  const { table, known } = { ...vertices, ...edges }[type];
+  const isOwn = (source?: TimeSource): boolean =>
+    !!source && 'attributes' in source && source.attributes.includes(name);
+  const isLinked = (source?: TimeSource): boolean => !!source && 'link' in source && source.attribute === name;
+  return (
+    [table?.time, table?.until].some(isOwn) ||
+    Object.values(known).some((at) => 'attribute' in at && at.attribute === name) ||
+    Object.values({ ...vertices, ...edges }).some((other) => [other.table?.time, other.table?.until].some(isLinked))
+  );
+}
+
+function bothIdAndTime(type: string, name: string): InputError {
+  return new InputError(
+    `The column "${name}" of "${type}" is both an id and a time, and no exported spelling would keep both. ` +
+      'Export to a file and not a folder, or copy the store with "backup".',
+  );
 }
 
 interface Layout {

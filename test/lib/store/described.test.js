@@ -252,6 +252,14 @@ test.serial("keys that only their own file's dialect can read are exported as te
   t.regex(warnings.join(), /"k" of "v" .* as text/);
 });
 
+test.serial('such a key that is a time too stops the export of tables, and a file can still be had', async (t) => {
+  const yaml = 'vertices: { v: { file: v.csv, id: k, time: d, links: { day: d }, date-order: dmy } }';
+  const files = { 'g.graph.yaml': yaml, 'v.csv': 'k,d\na,13/01/2024\nb,02/03/2024\n' };
+  const store = await storeOf(join(folder(files), 'g.graph.yaml'));
+  await t.throwsAsync(exportGraph(store, { out: folder() }), { message: /"d" of "v" is both an id and a time/ });
+  t.like(await exportGraph(store, { out: join(folder(), 'edges.csv'), ...QUIET }), { rows: 2 });
+});
+
 test.serial('appended ids of several columns keep their spelling', async (t) => {
   const path = join(folder(SPELLED), 'g.graph.yaml');
   const store = await storeOf(path, QUIET);
