@@ -53,6 +53,7 @@ export class FollowedStore {
       const ofVersion = { ...(opened.ref as StoreRef), version };
       this.graph = await opened.after(next.missed, ofVersion).finally(() => opened.close());
       await this.engine.moveTo(this.graph, { isWarm: true });
+      this.engine.task.reclaim();
     } else if (!next && ref.generation !== present.generation && present.version <= version) {
       const started = (this.next = { opening: this.openWarm(present, version), isReady: false as boolean, missed: [] });
       const ready = (): boolean => (started.isReady = true);

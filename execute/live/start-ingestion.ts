@@ -5,7 +5,7 @@ import { requireMemory } from '../../lib/base/memory.js';
 import { flagOf } from '../../lib/base/option-names.js';
 import { MB, parseSize } from '../../lib/base/sizes.js';
 import { Task } from '../../lib/base/task.js';
-import { JobProcess } from '../../lib/ingest/child-job.js';
+import { JobProcess, TIGHT_SHARE } from '../../lib/ingest/child-job.js';
 import type { ExpiryRule } from '../../lib/ingest/row-times.js';
 import { type IngestParts, ingestTopics, patienceOf } from '../../lib/ingest/ingestion.js';
 import { type IngestStatus, checkTopicName, checkTopicOptions } from '../../lib/ingest/topic-options.js';
@@ -57,7 +57,11 @@ export function startIngestion(store: string, options: IngestOptions): Promise<I
       if (program !== undefined) {
         const { format, sinkFor } = chooseSink(options, client, note);
         const { resend, rawText, expire: lookback, untilCaughtUp } = options;
-        const chosen = { ...runOptionsOf(options), memory: LEAST.run + share, workers: task.workers };
+        const memory = LEAST.run + share;
+        const mustOutliveFaults = options.timeout !== undefined || options.onError === 'skip';
+        // An executor would stay beside the program's process, with its own copy of the log.
+        const inProcess = memory < TIGHT_SHARE && !mustOutliveFaults;
+        const chosen = { ...runOptionsOf(options), memory, workers: task.workers, inProcess };
         const timedTables = await timedTablesOf(store);
         const settings: AnalysisSettings = {
           program,
@@ -70,6 +74,7 @@ export function startIngestion(store: string, options: IngestOptions): Promise<I
         };
         analysis = new JobProcess('execute/live/analysis.entry.js', {
           purpose: program,
+          memory,
           note,
           warn: (warning) => task.warn(warning),
         });

@@ -1,5 +1,6 @@
 /* Work that ingestion hands to another process, so that reading the topic never waits for it. */
 import { RunError, type SentError, receiveError, sendError } from '../base/errors.js';
+import { MB } from '../base/sizes.js';
 import { withoutKafkaSettings } from '../kafka/kafka-config.js';
 import { Child } from '../threads/child.js';
 
@@ -15,7 +16,12 @@ export interface Tell {
 
 export interface ChildJobOptions extends Partial<Tell> {
   purpose: string;
+  /** Its share of the memory limit. */
+  memory: number;
 }
+
+/** A process with less than this share spends time to save memory. */
+export const TIGHT_SHARE = 320 * MB;
 
 /** A process that starts at `entry`, and does jobs one after another until it is stopped. */
 export class JobProcess {
@@ -23,10 +29,11 @@ export class JobProcess {
   private listener?: (reply: Reply) => void;
   private gone?: Error;
 
-  constructor(entry: string, { purpose, note, warn }: ChildJobOptions) {
+  constructor(entry: string, { purpose, memory, note, warn }: ChildJobOptions) {
     const onMessage = (reply: Reply): void =>
       'note' in reply ? note?.(reply.note) : 'warning' in reply ? warn?.(reply.warning) : this.listener?.(reply);
-    this.child = new Child(entry, { env: withoutKafkaSettings(process.env), gentle: true, onMessage });
+    const thrift = memory < TIGHT_SHARE ? 'most' : 'none';
+    this.child = new Child(entry, { env: withoutKafkaSettings(process.env), thrift, gentle: true, onMessage });
     void this.child.ended.then((cause) => {
       this.gone = new RunError(`The process for ${purpose} ended with ${cause}. Start ingest again.`);
       this.listener?.({ error: sendError(this.gone) });

@@ -130,7 +130,7 @@ export class FoldScheduler {
     const { store } = this.lock;
     const { memory, signal } = this.options;
     const job: FoldJob = { store, manifest: this.manifest, version, memory };
-    const options = { purpose: 'folding the log', signal };
+    const options = { purpose: 'folding the log', memory, signal };
     const generation = await runChildJob<Folded>('lib/ingest/fold.entry.js', job, options);
     this.lock.switchTo(generation.built);
     this.generation = generation;

@@ -255,6 +255,7 @@ class Ingestion {
     }
     while (writer.expiry?.isBehind && !this.stop.signal.aborted) {
       await writer.append([], { group: this.group, lag: this.lag });
+      this.task.reclaim();
       await this.background?.waitWhile(isFull);
     }
   }

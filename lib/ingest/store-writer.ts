@@ -126,7 +126,11 @@ export class StoreWriter {
     this.generation = this.folds.manifest.generation;
     await this.latest?.close();
     this.latest = undefined;
-    await this.expiry?.moveTo(await this.openLatest());
+    if (!this.expiry) return;
+    // Replaying the log leaves much garbage, and the allocator keeps the most that the process has ever held.
+    this.task.reclaim();
+    await this.expiry.moveTo(await this.openLatest());
+    this.task.reclaim();
   }
 
   private async openLatest(version = this.version): Promise<OverlayGraph> {

@@ -1,15 +1,11 @@
 import { rmSync } from 'node:fs';
 import { atExit } from '../../../lib/base/cleanup.js';
 import { receiveError } from '../../../lib/base/errors.js';
-import { MB } from '../../../lib/base/sizes.js';
 import { draftOf } from '../../../lib/disk/atomic-file.js';
 import { Child } from '../../../lib/threads/child.js';
 import type { BinOutcome } from '../../results/origin.js';
 import type { Batch } from '../../results/row-flow.js';
 import { type BinOrder, type FromExecutor, type Start, type Taken, ThreadStuck } from './messages.js';
-
-/** Left to itself, glibc comes to serve arrays of up to 32 MB from its heap, where they take memory unwritten, and once freed. */
-const ALLOCATOR = { MALLOC_MMAP_THRESHOLD_: String(MB), MALLOC_TRIM_THRESHOLD_: String(8 * MB) };
 
 /** The executor's process ended before its bin did. */
 export class ExecutorDied extends Error {}
@@ -28,7 +24,7 @@ export class Executor {
     const withdraw = atExit(() => this.removeDraft());
     this.child = new Child('execute/runners/process/executor.entry.js', {
       args: [scratch],
-      env: { ...ALLOCATOR, ...process.env },
+      thrift: 'some',
       binary: true,
       onMessage: (message) => this.current?.receive(message),
     });

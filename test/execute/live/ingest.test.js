@@ -40,6 +40,22 @@ test('a file gets every root, then only what changes, once each', async (t) => {
   t.is(readFileSync(out, 'utf8'), 'id,vertices,edges,version,removed\na,1,0,2,\nc,2,1,2,\n=d,2,1,2,\n');
 });
 
+test('a low limit starts no executor, unless faults must be outlived', async (t) => {
+  const { produce, follow } = await setUp(t);
+  await produce('t', ['a b']);
+  const run = program('run: () => ({ parent: process.ppid })');
+  const usesExecutor = async (options) => {
+    const out = join(folder(), 'out.jsonl');
+    // A step of several bins is not a small one.
+    await follow({ out, run, maxSubgraphs: 1, ...options });
+    return JSON.parse(readFileSync(out, 'utf8').split('\n')[0]).parent !== process.pid;
+  };
+  t.false(await usesExecutor({ memory: '512M' }));
+  t.true(await usesExecutor({ memory: '512M', timeout: 60 }));
+  t.true(await usesExecutor({ memory: '512M', onError: 'skip' }));
+  t.true(await usesExecutor({ memory: '2G' }));
+});
+
 test('a topic gets rows keyed by root and stamped, and tombstones', async (t) => {
   const { produce, consume, follow } = await setUp(t);
   await produce('t', ['a b']);
