@@ -90,7 +90,7 @@ export default [
     run: async (bench) => beside(bench, COMPONENTS, { igraph: 'components_igraph.py' }, await GRAPHS[graph]()),
   })),
   { name: 'ppr-enron', description: 'ppr to 1e-9 for 4,000 roots, beside a loop over personalized_pagerank', run: ppr },
-  ...(['notredame', 'rmat16'] as const).map((graph): Workload => ({
+  ...(['notredame', 'rmat16', 'rmat18'] as const).map((graph): Workload => ({
     name: `peers-${graph}`,
     description: 'local clustering, beside igraph, graphology, graph-tool and NetworkX',
     slow: true,
