@@ -1,20 +1,17 @@
 /* Writes a described store out as its tables and a graph file, which together make the same graph again. */
 import { stringify } from 'yaml';
-import { range, sequence } from '../base/arrays.js';
+import { sequence } from '../base/arrays.js';
 import { InputError } from '../base/errors.js';
 import { MB } from '../base/sizes.js';
 import type { Task } from '../base/task.js';
-import { ColumnCursor } from '../columns/column-cursor.js';
-import type { ColumnSource } from '../columns/paged-column.js';
 import { type Write, writeOutput } from '../disk/output-file.js';
-import { existingPositions, hasBit } from '../graph/existing-positions.js';
 import type { Graph } from '../graph/graph.js';
-import { TYPE_ATTRIBUTE } from '../graph/ontology.js';
 import { descriptionOf } from '../graph/description-of.js';
 import type { Schema, TimeSource } from '../graph/schema.js';
 import { TableForm, tableNames } from '../store/tables/table-form.js';
 import type { Dialect } from './dialects.js';
 import { KeyCells } from './key-cells.js';
+import { type Table, TableRows } from './table-rows.js';
 
 const FLUSH_LENGTH = 2 ** 16;
 
@@ -30,6 +27,7 @@ export async function exportTables(
   const mostLinks = Math.max(0, ...Object.values(schema.vertices).map(({ links }) => Object.keys(links).length));
   task.require(graph.ids.bytes + 4 * (2 + mostLinks) * graph.size + 16 * MB, "this graph's ids and links");
   const ids = await graph.ids.gather(sequence(graph.size));
+  const rows = await TableRows.load(graph, task);
   for (const type of tableNames(schema)) {
     const form = new TableForm(type, schema, graph);
     const stored = form.holds === 'edges' ? graph.edgeColumns : graph.vertexColumns;
@@ -38,9 +36,11 @@ export async function exportTables(
     );
     const file = `${encodeURIComponent(type).replaceAll('*', '%2A')}.${format}`;
     const keys = await KeyCells.load(graph, form, ids);
-    await writeOutput(placeOf(file), (write) =>
-      writeTable(graph, form, { columns, keys, dialect, format }, write, task),
-    );
+    const table = { form, columns, keys };
+    const id = (await rows.losesNumbers(table)) ? freeName('row', [...columns.keys()]) : undefined;
+    await writeOutput(placeOf(file), (write) => writeTable(rows, table, { id, dialect, format }, write));
+    if (id)
+      task.note(`"${type}" gains the id column "${id}", to keep its rows' numbers past one that is gone or empty.`);
     for (const name of keys.untyped) {
       if (givesTimes(schema, type, name)) throw bothIdAndTime(type, name);
       task.warn(`The column "${name}" of "${type}" is exported as text, since its ids do not read as its values.`);
@@ -52,14 +52,19 @@ export async function exportTables(
     });
     const tables = description[form.holds]!;
     const delimiter = format === 'jsonl' ? undefined : format === 'csv' ? 'comma' : 'tab';
-    tables[type] = { file, delimiter, ...tables[type], ids: form.reading.ids, types: Object.fromEntries(types) };
+    tables[type] = {
+      file,
+      delimiter,
+      ...tables[type],
+      ...(id && { id }),
+      ids: form.reading.ids,
+      types: Object.fromEntries(types),
+    };
     files.push(placeOf(file));
   }
   files.push(placeOf('tables.graph.yaml'));
   await writeOutput(files.at(-1)!, (write) => write(stringify(description)));
-  let rows = 0;
-  for await (const { ends } of graph.edgeRows()) rows += ends.length / 2;
-  return { files, rows };
+  return { files, rows: rows.edgeRows };
 }
 
 /** Whether any row takes its `time`, its `until` or a `known` from this column of a table. */
@@ -82,66 +87,34 @@ function bothIdAndTime(type: string, name: string): InputError {
   );
 }
 
+function freeName(name: string, taken: string[]): string {
+  return taken.some((other) => other.toLowerCase() === name) ? freeName(`${name}_`, taken) : name;
+}
+
 interface Layout {
-  columns: Map<string, ColumnSource | undefined>;
-  keys: KeyCells;
+  /** A column to add, for the rows' numbers. */
+  id?: string;
   dialect: Dialect;
   format: string;
 }
 
-async function writeTable(
-  graph: Graph,
-  form: TableForm,
-  { columns, keys, dialect, format }: Layout,
-  write: Write,
-  task: Task,
-): Promise<void> {
-  const stored = form.holds === 'edges' ? graph.edgeColumns : graph.vertexColumns;
-  const types = new ColumnCursor(stored.find(({ name }) => name === TYPE_ATTRIBUTE)!);
-  const cursors = [...columns].map(([name, column]) => ({ name, cursor: column && new ColumnCursor(column) }));
+async function writeTable(rows: TableRows, table: Table, { id, dialect, format }: Layout, write: Write): Promise<void> {
+  const { keys } = table;
+  const names = [...table.columns.keys()];
   const isJson = format === 'jsonl';
-  let text = isJson ? '' : `${cursors.map(({ name }) => dialect.id(name)).join(dialect.between)}\n`;
+  const header = (id ? [id, ...names] : names).map((name) => dialect.id(name));
+  let text = isJson ? '' : `${header.join(dialect.between)}\n`;
   let count = 0;
-  for await (const { indexes, ends } of existing(graph, form.holds)) {
-    for (let i = 0; i < indexes.length; i++) {
-      const index = indexes[i];
-      if (index >= types.end) await types.seek(index);
-      if (types.get(index) !== form.type) continue;
-      if (ends) keys.atEdge(ends[2 * i], ends[2 * i + 1]);
-      else keys.atVertex(index);
-      let isBare = !keys.isLinked;
-      for (const { cursor } of cursors) {
-        if (cursor && index >= cursor.end) await cursor.seek(index);
-        isBare &&= cursor?.get(index) === undefined;
-      }
-      if (isBare) continue;
-      let line = '';
-      for (const { name, cursor } of cursors) line += dialect.cell(name, keys.cell(name, cursor?.get(index)));
-      count++;
-      text += `${isJson ? '{' : ''}${line.slice(1)}${dialect.closing}`;
-      if (text.length < FLUSH_LENGTH) continue;
-      await write(text);
-      text = '';
-    }
-    await task.pause();
-  }
+  await rows.each(table, (values) => {
+    let line = id ? dialect.cell(id, keys.ownId) : '';
+    for (let k = 0; k < names.length; k++) line += dialect.cell(names[k], keys.cell(names[k], values[k]));
+    count++;
+    text += `${isJson ? '{' : ''}${line.slice(1)}${dialect.closing}`;
+    if (text.length < FLUSH_LENGTH) return undefined;
+    const full = text;
+    text = '';
+    return write(full);
+  });
   // A file with no bytes is taken for a mistake.
   await write(isJson && count === 0 ? '\n' : text);
-}
-
-/** The positions, or the edge rows with their ends, that exist, some at a time. */
-async function* existing(
-  graph: Graph,
-  holds: TableForm['holds'],
-): AsyncGenerator<{ indexes: Uint32Array; ends?: ArrayLike<number> }> {
-  if (holds === 'edges') {
-    for await (const { first, ends } of graph.edgeRows())
-      yield { indexes: range(first, first + ends.length / 2), ends };
-    return;
-  }
-  const bits = await existingPositions(graph);
-  for (let from = 0; from < graph.size; from += FLUSH_LENGTH)
-    yield {
-      indexes: range(from, Math.min(graph.size, from + FLUSH_LENGTH)).filter((position) => hasBit(bits, position)),
-    };
 }

@@ -15,6 +15,7 @@ export class KeyCells {
   readonly untyped = new Set<string>();
   /** Whether the row has a link or an end. */
   isLinked = false;
+  private position = -1;
   private readonly parts = new Map<string, string>();
 
   /** `ids` has every position's. For each link of a table of vertices, `targets` has each position's target, or -1. */
@@ -41,10 +42,16 @@ export class KeyCells {
   /** Moves to the row of the vertex at a position. */
   atVertex(position: number): void {
     const { form, targets } = this;
+    this.position = position;
     this.parts.clear();
     this.add({ to: form.type, attributes: form.id }, position);
     form.links.forEach((link, k) => this.add(link, targets[k][position]));
     this.isLinked = targets.some((own) => own[position] >= 0);
+  }
+
+  /** The id of the row's vertex, without its type. */
+  get ownId(): string {
+    return this.idAt(this.position, this.form.type);
   }
 
   /** Moves to the row of an edge between two positions. */
@@ -66,8 +73,12 @@ export class KeyCells {
 
   private add({ to, attributes }: Omit<KeyForm, 'name'>, position: number): void {
     if (position < 0 || attributes.length === 0) return;
-    const parts = splitId(this.ids.string(position).slice(typedId(to, '').length), attributes.length);
+    const parts = splitId(this.idAt(position, to), attributes.length);
     attributes.forEach((name, i) => this.parts.set(name, parts[i]));
+  }
+
+  private idAt(position: number, type: string): string {
+    return this.ids.string(position).slice(typedId(type, '').length);
   }
 
   private readsAs(name: string, text: string, value: Value | undefined): boolean {

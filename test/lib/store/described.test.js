@@ -287,3 +287,30 @@ test.serial('appended ids get the warnings of a first import', async (t) => {
   t.is(await warningsOn('b,5.0\n', ', ids: text'), '');
   t.is(await warningsOn('a,5\nb,6\n'), '');
 });
+
+test.serial('an export keeps rows that have no values, and the numbers of the rows after them', async (t) => {
+  const files = {
+    'g.graph.yaml': `
+vertices:
+  person: { file: person.csv, id: k }
+  visit: { file: visit.csv }
+  whole: { file: person.csv, types: { k: text } }
+edges:
+  made: { file: made.csv, source: { column: k, to: person }, target: { column: v, to: visit } }`,
+    'person.csv': 'k\n1\nNULL\n3\n',
+    'visit.csv': 'Row,y\n10,20\nNA,NA\n30,40\nNA,NA\n50,60\n',
+    'made.csv': 'k,v\n1,2\n3,3\n9,5\n9,99\n',
+  };
+  const store = await storeOf(join(folder(files), 'g.graph.yaml'), QUIET);
+  const contents = unordered(await contentsOf(store));
+  for (const outFormat of ['csv', 'tsv', 'jsonl']) {
+    const exported = await exportGraph(store, { out: folder(), outFormat });
+    const again = await contentsOf(exported.files.at(-1), QUIET);
+    t.like(
+      again.vertices.find(({ id }) => id === 'visit:5'),
+      { Row: 50, y: 60 },
+    );
+    for (const vertex of again.vertices) delete vertex.row_;
+    t.deepEqual(unordered(again), contents);
+  }
+});
